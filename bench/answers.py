@@ -8,7 +8,7 @@ from itertools import count, pairwise
 
 import numpy as np
 
-from bench.common import data, report
+from bench.support.measuring import data, report
 from sideman.drummer.answers.notation import parse_chart
 from sideman.drummer.answers.offline import phrases_of
 from sideman.drummer.answers.responder import Responder

@@ -14,12 +14,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.stats import spearmanr
 
-from bench.common import cpu_seconds, data, report
+from bench.support.measuring import cpu_seconds, data, report
 from sideman.corpus.builtin import builtin_corpus
 from sideman.corpus.kits.find import load_kit
 from sideman.corpus.kits.kit import Kit
 from sideman.corpus.store import load
-from sideman.corpus.table import CRASHES
+from sideman.corpus.stroke_table import CRASHES
 from sideman.corpus.units import Corpus
 from sideman.dsp.mixer import Mixer
 from sideman.dsp.sounds import RATE

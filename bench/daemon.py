@@ -14,9 +14,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from bench.common import data, report
-from bench.rig import Box, Jack, Keyboard, has_jack, private_environment, until
+from bench.support.measuring import data, report
 from sideman.dsp.midifile import read_midi
+from tests.support.jack_rig import Box, Jack, Keyboard, has_jack, private_environment, until
 
 
 def options(description: str | None, minutes: float | None) -> argparse.Namespace:

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.common import report
-from bench.playing import groove_corpus, pop, stage_of, with_song
+from bench.support.measuring import report
+from bench.support.playing import assets_of, groove_corpus, pop, with_song
 from sideman.drummer.engine import Engine
 from sideman.drummer.events import Control
 from sideman.dsp.sounds import RATE
@@ -23,7 +23,7 @@ def resident_mb() -> float:
 
 
 def main() -> None:
-    stage, parts = with_song(stage_of(groove_corpus()), clock="follow"), [part for _, part in pop()]
+    assets, parts = with_song(assets_of(groove_corpus()), clock="follow"), [part for _, part in pop()]
     times, made = np.ones(200_000), 0
 
     def timed(job: Callable[[], None]) -> None:
@@ -33,7 +33,7 @@ def main() -> None:
         times[made] = time.perf_counter() - began
         made += 1
 
-    engine, memory, songs = Engine(stage, timed), [], 0
+    engine, memory, songs = Engine(assets, timed), [], 0
     gc.freeze()
     while engine.frame < HOURS * 3600 * RATE:
         part, start = parts[songs % len(parts)], engine.frame + engine.lookahead_frames

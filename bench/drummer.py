@@ -7,10 +7,10 @@ import numpy as np
 from msgspec.structs import replace
 from scipy.stats import spearmanr
 
-from bench.common import report
-from bench.playing import Played, groove_corpus, notes_of, play, pop, stage_of
-from sideman.drummer.offline import Part
-from sideman.drummer.stage import Stage
+from bench.support.measuring import report
+from bench.support.playing import Played, assets_of, groove_corpus, notes_of, play, pop
+from sideman.drummer.offline.input import PlayerInput
+from sideman.drummer.setup.assets import Assets
 from sideman.dsp.sounds import RATE
 
 KICK, SNARES, TOMS = 36, (37, 38, 40), (43, 47, 50)
@@ -42,7 +42,7 @@ def groove_kept(played: Played) -> float:
     return float(np.mean([jaccard(*pair) for pair in pairwise(bars) if any(pair)]))
 
 
-def following(played: Played, part: Part) -> float:
+def following(played: Played, part: PlayerInput) -> float:
     """The rank correlation of the player's velocity and the drums' loudness."""
     seconds, _, velocity = notes_of(part).T
     windows = (seconds // WINDOW_S).astype(int)
@@ -51,12 +51,12 @@ def following(played: Played, part: Part) -> float:
     return spearmanr([velocity[windows == each].mean() for each in heard], power[heard]).statistic
 
 
-def kicks_with_the_left_hand(played: Played, part: Part) -> float:
+def kicks_with_the_left_hand(played: Played, part: PlayerInput) -> float:
     seconds, pitch, _ = notes_of(part).T
     return jaccard(hits(played, (KICK,)), set(steps(played, seconds[pitch < 55]).tolist()))
 
 
-def solos(played: Played, part: Part) -> tuple[float, float, float]:
+def solos(played: Played, part: PlayerInput) -> tuple[float, float, float]:
     """A solo's likeness to the phrase that it answers and to the others, and how often the first is best."""
     struck, heard = hits(played, (KICK, *SNARES, *TOMS)), set(steps(played, notes_of(part)[:, 0]).tolist())
     turns = range(0, 4 * len(played.beats) - 127, 128)
@@ -67,19 +67,19 @@ def solos(played: Played, part: Part) -> tuple[float, float, float]:
     return alike.diagonal().mean(), others.mean(), np.mean(alike.diagonal() >= alike.max(axis=1))
 
 
-def descriptors_alone(stage: Stage) -> str:
+def descriptors_alone(assets: Assets) -> str:
     """The baseline: the default personality with nothing but its distances and continuities."""
-    default = stage.personalities["default"]
+    default = assets.personalities["default"]
     plain = tuple(each for each in default.constraint if each.group != "fixed")
-    stage.personalities["plain"] = replace(default, constraint=plain)
+    assets.personalities["plain"] = replace(default, constraint=plain)
     return "plain"
 
 
 def main() -> None:
-    stage, parts = stage_of(groove_corpus()), [part for _, part in pop()]
+    assets, parts = assets_of(groove_corpus()), [part for _, part in pop()]
 
-    def takes(**song: object) -> list[tuple[Played, Part]]:
-        return [(play(stage, part, seed, **song), part) for seed, part in enumerate(parts)]
+    def takes(**song: object) -> list[tuple[Played, PlayerInput]]:
+        return [(play(assets, part, seed, **song), part) for seed, part in enumerate(parts)]
 
     began = time.process_time()
     usual = takes()
@@ -90,14 +90,14 @@ def main() -> None:
     report("  worst song", min(kept))
     report(
         "  by descriptors alone",
-        np.mean([groove_kept(p) for p, _ in takes(personality=descriptors_alone(stage))]),
+        np.mean([groove_kept(p) for p, _ in takes(personality=descriptors_alone(assets))]),
     )
     report(
         "different units in 64 bars, fewest",
         min(len({b.unit for b in p.beats[:256:4]}) for p, _ in usual),
         least=12,
     )
-    bpms = dict(zip(stage.repertoire.corpus.ids, stage.repertoire.corpus.measures["bpm"], strict=True))
+    bpms = dict(zip(assets.repertoire.corpus.ids, assets.repertoire.corpus.measures["bpm"], strict=True))
     report(
         "unit's own tempo off the song's, median %",
         100 * np.median([abs(bpms[b.unit] / b.bpm - 1) for p, _ in usual for b in p.beats]),

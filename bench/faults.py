@@ -11,12 +11,12 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.common import report
 from bench.daemon import options, workbench
-from bench.rig import Box, Jack, Keyboard, until
+from bench.support.measuring import report
 from sideman.drivers.pcm import Recording
 from sideman.dsp.onsets import find_onsets
 from sideman.dsp.sounds import RATE
+from tests.support.jack_rig import Box, Jack, Keyboard, until
 
 
 def wait_for_sound() -> None:

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.common import report
-from bench.playing import groove_corpus, play, stage_of
+from bench.support.measuring import report
+from bench.support.playing import assets_of, groove_corpus, play
 from sideman.drummer.events import Event, Midi
-from sideman.drummer.offline import Part
-from sideman.drummer.plot import draw_energies
+from sideman.drummer.offline.input import PlayerInput
+from sideman.drummer.offline.plot import draw_energies
 from sideman.drummer.settings import EngineSettings
 from sideman.dsp.plotting import figure
 from sideman.dsp.sounds import RATE
@@ -22,15 +22,15 @@ VELOCITIES = (40, 40, 112, 112, 36, 36, 105, 105, 55, 55, 95, 60)
 
 
 def main() -> None:
-    stage, times = stage_of(groove_corpus()), np.arange(0, SECONDS[-1], 0.125)
+    assets, times = assets_of(groove_corpus()), np.arange(0, SECONDS[-1], 0.125)
     velocities = np.interp(times, SECONDS, VELOCITIES).astype(int).tolist()
     notes: list[Event] = [
         Midi(round(t * RATE), bytes((0x90, 64, v))) for t, v in zip(times, velocities, strict=True)
     ]
-    part = Part(EngineSettings(), notes, SECONDS[-1] * RATE)
+    part = PlayerInput(EngineSettings(), notes, SECONDS[-1] * RATE)
     with figure(PICTURE, rows=len(RATIOS), heights=[1.05] * len(RATIOS), width_inches=8.5) as rows:
         for axes, (ratio, share) in zip(rows, RATIOS.items(), strict=True):
-            beats = play(stage, part, tempo=120.0, reactivity=math.sqrt(share), fills=False).beats
+            beats = play(assets, part, tempo=120.0, reactivity=math.sqrt(share), fills=False).beats
             draw_energies(axes, beats)
             axes.set_title(
                 f"local : global = {ratio}   (reactivity {math.sqrt(share):.2f})", loc="left", size=9

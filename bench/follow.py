@@ -10,10 +10,10 @@ from unittest.mock import patch
 
 import numpy as np
 
-from bench.common import data, report
-from bench.follow_players import Floats, Piece, Session, accuracy, duet, follow, lurch, performances
+from bench.support.measuring import data, report
 from sideman import api
-from sideman.listen.follower import warm_up
+from sideman.listen.tempo.follower import warm_up
+from tests.support.players import Floats, Piece, Session, accuracy, duet, follow, lurch, performances
 
 TARGETS = {"pop": 0.96, "jazz": 0.95, "classical": 0.80}
 DUET_TEMPI = (70, 100, 130, 160)
@@ -70,7 +70,7 @@ def score_duets() -> None:
         for seed, (bpm, (phase, tempo)) in enumerate(product(DUET_TEMPI, DUET_CORRECTIONS)):
             worst = max(worst, off_tempo(duet(bpm, late_s, phase, tempo, seed), bpm, DUET_BEATS))
         report(f"duet, player {late_s * 1000:+.0f} ms: worst eight bars off tempo, %", worst, most=2)
-    with patch("sideman.listen.follow_pace.LEAN_S", 0.0):
+    with patch("sideman.listen.tempo.pace.LEAN_S", 0.0):
         plain = off_tempo(duet(100, -0.01, 0.5, 0.1, 0), 100, DUET_BEATS)
     report("duet, player -10 ms, a drummer who never leans, %", plain)
 

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from bench.common import cpu_seconds, report
+from bench.support.measuring import cpu_seconds, report
 from sideman.corpus.drums import Drum
 from sideman.corpus.kits.find import DEFAULT, SYNTH, kit_names, load_kit
 from sideman.corpus.kits.kit import Kit

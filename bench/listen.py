@@ -8,14 +8,14 @@ from pathlib import Path
 import numpy as np
 from mir_eval.util import match_events
 
-from bench.common import data, report
 from bench.follow import logged_beats
-from bench.follow_players import Floats, Piece, accuracy, lurch, performances
-from bench.listen_sounds import PROGRAMS, chords, part, recording
+from bench.support.measuring import data, report
+from bench.support.rendered_parts import PROGRAMS, chords, part, recording
 from sideman.dsp.audiofile import read_audio, write_audio
 from sideman.dsp.sounds import RATE, Audio
-from sideman.listen.audio import AudioListener, warm_up
+from sideman.listen.audio.listener import AudioListener, warm_up
 from sideman.listen.dynamics import Dynamics, Reading
+from tests.support.players import Floats, Piece, accuracy, lurch, performances
 
 PERIOD_FRAMES = 256
 

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from bench.common import report
+from bench.support.measuring import report
 from sideman.solver.markov.generate import Allow, Constraint, Forbid, generate, warm_up
 from sideman.solver.markov.model import Model
 

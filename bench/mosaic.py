@@ -15,7 +15,7 @@ import librosa
 import numpy as np
 import soxr
 
-from bench.common import data, report
+from bench.support.measuring import data, report
 from sideman.dsp.audiofile import audio_writer, read_audio, write_audio
 from sideman.dsp.sounds import RATE, Audio
 from sideman.dsp.spectrum import band_edges, band_matrix, decibels, frames, power

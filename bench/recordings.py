@@ -17,16 +17,16 @@ import mir_eval
 import numpy as np
 from scipy.stats import spearmanr
 
-from bench.common import data, report
-from bench.recordings_engine import engine
-from bench.recordings_groove import groove
-from bench.recordings_playback import error_db, play
+from bench.support.measuring import data, report
+from bench.support.recordings_engine import engine
+from bench.support.recordings_groove import groove
+from bench.support.recordings_playback import error_db, play
 from sideman.corpus.assemble import assemble
 from sideman.corpus.descriptors import describe
 from sideman.corpus.recordings.analysis import Analysis, analyse, analyse_bands
 from sideman.corpus.recordings.bars import Hints, bars_from_recording, plan_bars
 from sideman.corpus.recordings.solos import Span
-from sideman.corpus.table import Table
+from sideman.corpus.stroke_table import StrokeTable
 from sideman.dsp.audiofile import audio_writer, find_audio, read_audio
 from sideman.dsp.bands import measure_audio
 from sideman.dsp.beats import Floats
@@ -126,7 +126,7 @@ def descriptors() -> None:
             shares = [np.isin(names[rows], group).mean() for group in (("HH", "CY"), ("KD", "TT"))]
             counts.append([rows.sum(), len(merged(times[rows])), *shares])
     hits, onsets, cymbals, low_drums = np.array(counts).T
-    raw = describe(Table(bars))
+    raw = describe(StrokeTable(bars))
     for name, truth, words, least in (
         ("density", hits, "hits", 0.9),
         ("density", onsets, "hits, merged within 30 ms", 0.9),

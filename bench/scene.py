@@ -11,13 +11,13 @@ from pathlib import Path
 import numpy as np
 from scipy import signal
 
-from bench.common import report
 from bench.separate import SAMPLES, coloured_noise, octaves_db, sample
+from bench.support.measuring import report
 from sideman.drummer.engine import Engine
 from sideman.drummer.events import Control, Midi
 from sideman.drummer.settings import NO_SETLIST, Drummer, EngineSettings
-from sideman.drummer.songs import Song
-from sideman.drummer.stage import load_stage
+from sideman.drummer.setup.assets import load_assets
+from sideman.drummer.song.songs import Song
 from sideman.dsp.audiofile import write_audio
 from sideman.dsp.sounds import RATE
 from sideman.studio.scene.offline import load_scene, render_scene
@@ -115,8 +115,8 @@ def rates(folder: Path) -> None:
 def load(name: str, scene: Path | None, thin: float = 0.0, most: float | None = None) -> None:
     """Fifteen seconds of the engine in the box's blocks, with a player, the solver in the same thread."""
     song = Song(kit="synth", tempo=120.0, scene=str(scene or ""))
-    stage = load_stage(EngineSettings(song=song, drummer=Drummer(corpora=("builtin",), setlist=NO_SETLIST)))
-    engine = Engine(stage)
+    assets = load_assets(EngineSettings(song=song, drummer=Drummer(corpora=("builtin",), setlist=NO_SETLIST)))
+    engine = Engine(assets)
     engine.send(Control(0, "play"))
     for eighth in range(60):
         engine.send(Midi(eighth * RATE // 4, bytes((0x90, 60, 50 + eighth % 64))))
@@ -126,7 +126,7 @@ def load(name: str, scene: Path | None, thin: float = 0.0, most: float | None = 
         began = time.thread_time()
         engine.process(BLOCK)
         shares.append(100 * (time.thread_time() - began) * RATE / BLOCK)
-        voices.append(sum(each.voices for each in stage.scenes.values()))
+        voices.append(sum(each.voices for each in assets.scenes.values()))
     assert not engine.notice, engine.notice
     report(f"{name} ({np.median(voices):g} voices), % of a core", float(np.mean(shares)), most=most)
     report("  the worst block in a thousand, % of its time", float(np.quantile(shares, 0.999)))

@@ -9,7 +9,7 @@ import time
 import numpy as np
 from numpy.typing import NDArray
 
-from bench.common import report
+from bench.support.measuring import report
 from sideman.solver.changes import Add
 from sideman.solver.constraints import (
     AllDifferent,

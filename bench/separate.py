@@ -13,7 +13,7 @@ from mir_eval.onset import f_measure
 from numpy.typing import NDArray
 from scipy import signal
 
-from bench.common import report
+from bench.support.measuring import report
 from sideman.dsp.audiofile import read_audio
 from sideman.dsp.sounds import RATE
 from sideman.studio.separate.separation import Separation, separate

@@ -7,10 +7,10 @@ import math
 import random
 import time
 
-from bench.common import report
 from bench.daemon import busy_loops, options, perform, workbench
-from bench.rig import Box, Jack, Keyboard, until
+from bench.support.measuring import report
 from sideman.drivers import pins
+from tests.support.jack_rig import Box, Jack, Keyboard, until
 
 SETLIST = "".join(
     f'[[song]]\nstyle = "{style}"\ntempo = {tempo}\nclock = "{clock}"\nanswer = "{answer}"\n'

@@ -6,7 +6,7 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")  # before numpy
 
 import numpy as np
 
-from bench.common import report
+from bench.support.measuring import report
 from sideman.solver import maps, speed
 from sideman.solver.nearest import Nearest
 

@@ -19,11 +19,11 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.common import report
+from bench.support.measuring import report
 from sideman.base.errors import SidemanError
 from sideman.corpus import store
+from sideman.daemon.stick.data_folder import files_of
 from sideman.daemon.stick.importer import import_stick
-from sideman.daemon.stick.shelf import files_of
 from sideman.dsp.audiofile import write_audio
 from sideman.dsp.midifile import write_midi
 from sideman.dsp.sounds import RATE

@@ -20,7 +20,7 @@ from typing import Any
 _EMPTY_CACHE = tempfile.TemporaryDirectory()
 os.environ["NUMBA_CACHE_DIR"] = _EMPTY_CACHE.name
 
-from bench.common import report  # noqa: E402
+from bench.support.measuring import report  # noqa: E402
 from sideman.solver import constraints as c  # noqa: E402
 from sideman.solver import maps  # noqa: E402
 from sideman.solver.changes import Add, SetDomain, SetTarget  # noqa: E402

@@ -7,10 +7,10 @@ import pytest
 from msgspec import structs
 
 from sideman.daemon.settings import parse_settings
-from sideman.drummer.controls import CONTROLS
-from sideman.drummer.personality import signals
-from sideman.drummer.songs import Part, Song, read_setlist
-from tests.drummer.rig import stage
+from sideman.drummer.choosing.personality import signals
+from sideman.drummer.control.controls import CONTROLS
+from sideman.drummer.song.songs import Part, Song, read_setlist
+from tests.support.engine import assets
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -65,5 +65,5 @@ def test_the_examples_load(tmp_path):
     for name in ("setlist", "personalities"):
         (tmp_path / f"{name}.toml").write_text(examples(name)[0])
     assert [song.tempo for song in read_setlist(tmp_path / "setlist.toml", Song())] == [132, 72]
-    on = stage()
+    on = assets()
     assert on.personalities[on.load_personality(str(tmp_path / "personalities.toml"))].waiting == {"wash"}

@@ -3,6 +3,10 @@
 import importlib
 from typing import Any
 
+from sideman.base import former_imports
+
+former_imports.install()
+
 _HOMES = {
     "SidemanError": "sideman.base.errors",
     "render": "sideman.api",

@@ -11,16 +11,15 @@ from msgspec import structs
 from sideman.base.errors import SidemanError
 from sideman.base.files import refuse_overwrite
 from sideman.base.toml import MistakeError, convert
-from sideman.daemon.gigs import read_gig
 from sideman.daemon.settings import load_settings
-from sideman.drummer import render as rendering
-from sideman.drummer.composer import MAX_BARS, Composer, energies
+from sideman.daemon.storage.gigs import read_gig
 from sideman.drummer.events import Control
-from sideman.drummer.offline import Part, read_part
+from sideman.drummer.offline import render as rendering
+from sideman.drummer.offline.composer import MAX_BARS, Composer, energies
+from sideman.drummer.offline.input import PlayerInput, read_input
 from sideman.drummer.settings import NO_SETLIST, EngineSettings
-from sideman.drummer.songs import Part as SongPart
-from sideman.drummer.songs import Song
-from sideman.drummer.stage import load_stage
+from sideman.drummer.setup.assets import load_assets
+from sideman.drummer.song.songs import Part, Song
 from sideman.dsp.audiofile import is_audio
 from sideman.dsp.sounds import RATE
 
@@ -71,20 +70,20 @@ def render(
         settings, changes, corpus, seed, setlist=str(setlist or settings.drummer.setlist), keys=with_player
     )
     if gig:
-        part = Part(settings, gig.events, gig.frames)
+        part = PlayerInput(settings, gig.events, gig.frames)
     else:
         if song and not settings.drummer.setlist:
             raise SidemanError("--song: needs a set list; give --setlist")
-        part = read_part(path, settings, _plain(bpm), _plain(meter))
+        part = read_input(path, settings, _plain(bpm), _plain(meter))
         changes |= _checked({"tempo": bpm, "metre": meter and part.settings.song.metre})
-    stage = load_stage(part.settings, forgiving=bool(gig), **changes)
-    if stage.has_setlist and not gig:  # the songs have their own tempi
+    assets = load_assets(part.settings, forgiving=bool(gig), **changes)
+    if assets.has_setlist and not gig:  # the songs have their own tempi
         part.events[:] = [event for event in part.events if not isinstance(event, Control)]
     if song:
-        stage.check("song", song)
+        assets.check("song", song)
         part.events.insert(0, Control(-rendering.LEAD_IN_FRAMES, "song", song))
     return rendering.render(
-        stage,
+        assets,
         part,
         outputs,
         wait=wait or settings.hands_free.start_on != "pedal",
@@ -117,21 +116,21 @@ def compose(
         raise SidemanError("--energy: needs levels from 0 to 1")
     outputs = _outputs((output, log, midi_out, plot), (config,))
     changes = _checked({"style": style, "kit": kit, "personality": personality, "tempo": bpm, "metre": meter})
-    changes |= {"clock": "fixed", "reactivity": 1.0, "intensity": 0.5, "trade": False, "parts": (SongPart(),)}
+    changes |= {"clock": "fixed", "reactivity": 1.0, "intensity": 0.5, "trade": False, "parts": (Part(),)}
     settings = _amended(
         load_settings(Path(config) if config else None), changes, corpus, seed, setlist=NO_SETLIST
     )
-    stage = load_stage(settings)
-    beats, beat_frames = stage.metre(stage.songs[0])[0], 60 * RATE / settings.song.tempo
+    assets = load_assets(settings)
+    beats, beat_frames = assets.metre(assets.songs[0])[0], 60 * RATE / settings.song.tempo
     ending = Control(
         round(
             (bars * beats - min(2, beats) - 0.1) * beat_frames - settings.drummer.lookahead_ms * RATE / 1000
         ),
         "ending",
     )
-    part = Part(settings, [ending], round((bars * beats + 1) * beat_frames))
-    composer = Composer(stage.repertoire, settings.drummer.seed, energies(energy, bars))
-    return rendering.render(stage, part, outputs, chooser=composer)
+    part = PlayerInput(settings, [ending], round((bars * beats + 1) * beat_frames))
+    composer = Composer(assets.repertoire, settings.drummer.seed, energies(energy, bars))
+    return rendering.render(assets, part, outputs, chooser=composer)
 
 
 def _outputs(outputs: Sequence[File | None], inputs: Sequence[File | None]) -> rendering.Outputs:

@@ -3,7 +3,7 @@ import pytest
 
 from sideman.corpus.builtin import builtin_corpus
 from sideman.corpus.drums import Drum
-from sideman.corpus.table import beat_of
+from sideman.corpus.stroke_table import beat_of
 
 BEATS = dict.fromkeys(
     ["rock", "pop", "funk", "blues", "jazz", "bossa", "reggae", "hiphop", "soul", "country"], 4

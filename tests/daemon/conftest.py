@@ -9,10 +9,11 @@ import pytest
 import smbus2
 from gpiozero import Device
 
-from bench.mock_panel import MockOled, MockPanel
-from bench.rig import Jack, has_jack, private_environment, until
-from sideman.daemon import rig, runtime
+from sideman.daemon import peripherals as rig
+from sideman.daemon.control import runtime
 from sideman.drivers import cards
+from tests.support.jack_rig import Jack, has_jack, private_environment, until
+from tests.support.mock_panel import MockOled, MockPanel
 
 
 @pytest.fixture
@@ -56,10 +57,10 @@ def oled(private, monkeypatch):
 
 
 @cache
-def _stage():
-    from sideman.drummer.stage import load_stage
+def _assets():
+    from sideman.drummer.setup.assets import load_assets
 
-    return load_stage(settings_of())
+    return load_assets(settings_of())
 
 
 def settings_of(text=""):
@@ -70,8 +71,8 @@ def settings_of(text=""):
 
 
 @pytest.fixture
-def stage():
-    return _stage()
+def assets():
+    return _assets()
 
 
 SETLIST = """
@@ -97,16 +98,16 @@ def setlist(home):
 def daemon(private, home):
     """Starts a daemon in this process, on ALSA's `null`. It is stopped after the test, or by `.end()`."""
     from sideman.daemon.live import Daemon
-    from sideman.drummer.stage import load_stage
+    from sideman.drummer.setup.assets import load_assets
 
     with ExitStack() as running:
 
         def start(text="", **options):
             settings = settings_of(text)
-            stage = load_stage(settings, forgiving=True) if any(home.iterdir()) else copy(_stage())
-            stage.personalities = dict(stage.personalities)
+            assets = load_assets(settings, forgiving=True) if any(home.iterdir()) else copy(_assets())
+            assets.personalities = dict(assets.personalities)
             one = running.enter_context(ExitStack())
-            live = one.enter_context(Daemon(settings, stage, **{"power_off": pytest.fail, **options}))
+            live = one.enter_context(Daemon(settings, assets, **{"power_off": pytest.fail, **options}))
             chores = threading.Thread(target=live.run)
             chores.start()
             one.callback(chores.join)
@@ -119,7 +120,7 @@ def daemon(private, home):
 
 
 @pytest.fixture
-def simulate(monkeypatch, stage, home):
+def simulate(monkeypatch, assets, home):
     from tests.daemon.simulation import Simulation
 
-    return lambda on=stage, **options: Simulation(monkeypatch, on, home / "gigs", **options)
+    return lambda on=assets, **options: Simulation(monkeypatch, on, home / "gigs", **options)

@@ -2,9 +2,13 @@
 
 import numpy as np
 
-from sideman.daemon import crew, display, faults, host, inbox, loop, panel, sender
-from sideman.daemon.recorder import GigRecorder
-from sideman.daemon.settings import Audio
+from sideman.daemon import faults, threads
+from sideman.daemon.audio import engine_host as host
+from sideman.daemon.audio import inbox, loop
+from sideman.daemon.midi import sender
+from sideman.daemon.panel import display, panel
+from sideman.daemon.settings import AudioSettings
+from sideman.daemon.storage.recorder import GigRecorder
 from sideman.drivers.pcm import CardError
 from sideman.dsp.sounds import RATE
 
@@ -46,21 +50,21 @@ class Card:
         return self._end - self._clock.frame
 
 
-class InPlace(crew.Jobs):
+class InPlace(threads.Jobs):
     def submit(self, job):
         job()
 
 
 class Simulation:
-    def __init__(self, monkeypatch, stage, folder, jobs=None, snapshot=None):
+    def __init__(self, monkeypatch, assets, folder, jobs=None, snapshot=None):
         self.clock = Clock()
-        for module in (crew, display, faults, host, inbox, loop, panel, sender):
+        for module in (threads, display, faults, host, inbox, loop, panel, sender):
             monkeypatch.setattr(module, "time", self.clock)
         self.tape = np.zeros((30 * RATE, 2), np.float32)
         self.faults = faults.Faults()
         self.gigs = GigRecorder(folder, 2**24, self.faults)
-        self.host = host.EngineHost(stage, jobs or InPlace(), self.faults, self.gigs, snapshot)
-        self.loop = loop.AudioLoop(self.host, self, Audio(), self.faults)
+        self.host = host.EngineHost(assets, jobs or InPlace(), self.faults, self.gigs, snapshot)
+        self.loop = loop.AudioLoop(self.host, self, AudioSettings(), self.faults)
         self.others = []
         self.plug_in()
 

@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 import rtmidi
 
-from bench.rig import Box, Keyboard, punctual, until
-from sideman.daemon.gigs import read_gig
+from sideman.daemon.storage.gigs import read_gig
 from sideman.drivers.midi import MidiPorts
 from sideman.drivers.pcm import Playback, Recording
 from sideman.drivers.pins import JACKS
 from sideman.dsp.sounds import RATE
+from tests.support.jack_rig import Box, Keyboard, punctual, until
 
 
 def open_files():

@@ -9,17 +9,18 @@ import time
 import numpy as np
 import pytest
 
-from bench.rig import until
 from sideman.base.errors import SidemanError
 from sideman.corpus.builtin import builtin_corpus
 from sideman.corpus.store import save
-from sideman.daemon import reloader, server
-from sideman.daemon.client import ask
-from sideman.daemon.crew import Crew
+from sideman.daemon.control import server
+from sideman.daemon.control.client import ask
 from sideman.daemon.faults import Faults
+from sideman.daemon.storage import reloader
+from sideman.daemon.threads import Threads
 from sideman.drivers.pins import BUTTONS
-from sideman.drummer.controls import CONTROLS
-from sideman.drummer.personality.library import SHIPPED
+from sideman.drummer.choosing.personality.library import SHIPPED
+from sideman.drummer.control.controls import CONTROLS
+from tests.support.jack_rig import until
 
 
 def status():
@@ -68,14 +69,14 @@ def test_a_personality_is_loaded_and_edited_while_playing(daemon, sideman, tmp_p
     (tmp_path / "mine.toml").write_text((SHIPPED / "default.toml").read_text())
     monkeypatch.chdir(tmp_path)
     assert sideman("ctl", "play")[0] == sideman("ctl", "personality", "mine.toml")[0] == 0
-    before = live.host.stage.personalities["mine"]
+    before = live.host.assets.personalities["mine"]
     assert sideman("ctl", "edit", "energy.weight=3") == (0, "", "")
-    edited = live.host.stage.personalities["mine"]
+    edited = live.host.assets.personalities["mine"]
     (tmp_path / "mine.toml").write_text("[[broken")
     assert (
         sideman("ctl", "personality", "mine.toml")[0] == 1 and sideman("ctl", "personality", "mine")[0] == 0
     )
-    assert live.host.stage.personalities["mine"] is edited is not before
+    assert live.host.assets.personalities["mine"] is edited is not before
     assert (status()["personality"], status()["state"]) == ("mine", "playing")
 
 
@@ -176,6 +177,6 @@ def test_a_message_reaches_the_display_and_a_long_press_powers_off(daemon, sidem
 
 
 def test_every_thread_but_the_loader_is_real_time_and_below_the_audio():
-    crew = Crew(70, Faults())
-    assert crew.priority("audio") == 70 > crew.priority("solver") > crew.priority("saving") > 0
-    assert crew.priority("reloading") == 0
+    threads = Threads(70, Faults())
+    assert threads.priority("audio") == 70 > threads.priority("solver") > threads.priority("saving") > 0
+    assert threads.priority("reloading") == 0

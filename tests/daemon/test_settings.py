@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sideman.base.errors import SidemanError
-from sideman.daemon.boot import Wishes, read_settings
+from sideman.daemon.boot import RunOptions, read_settings
 from sideman.daemon.settings import Settings, default_text, load_settings, parse_settings
 
 
@@ -66,27 +66,27 @@ def test_a_mangled_file_loads_or_is_refused_in_one_line(data):
 def test_damaged_settings_give_way_to_the_last_good_ones_and_are_kept(home):
     path = home / "sideman.toml"
     path.write_text("[song]\ntempo = fast")
-    settings, (complaint,) = read_settings(Wishes(), forgiving=True)
+    settings, (complaint,) = read_settings(RunOptions(), forgiving=True)
     assert settings == Settings() and "the default settings" in complaint
     path.write_text("[song]\ntempo = 96")
-    assert read_settings(Wishes(), forgiving=True)[1] == []
+    assert read_settings(RunOptions(), forgiving=True)[1] == []
     path.write_text("[song]\ntempo = 960")
-    settings, (complaint,) = read_settings(Wishes(), forgiving=True)
+    settings, (complaint,) = read_settings(RunOptions(), forgiving=True)
     assert settings.song.tempo == 96 and re.search("last good.*line 2", complaint)
     assert path.read_text() == "[song]\ntempo = 960"
     with pytest.raises(SidemanError, match="line 2"):
-        read_settings(Wishes(config=path), forgiving=True)
+        read_settings(RunOptions(config=path), forgiving=True)
 
 
 def test_settings_emptied_by_a_power_cut_give_way_and_deleted_ones_do_not(home):
     path = home / "sideman.toml"
     path.write_text("[song]\ntempo = 96")
-    read_settings(Wishes(), forgiving=True)
+    read_settings(RunOptions(), forgiving=True)
     path.write_text("")
-    settings, (complaint,) = read_settings(Wishes(), forgiving=True)
+    settings, (complaint,) = read_settings(RunOptions(), forgiving=True)
     assert settings.song.tempo == 96 and "is empty" in complaint
     path.unlink()
-    assert read_settings(Wishes(), forgiving=True) == (Settings(), [])
+    assert read_settings(RunOptions(), forgiving=True) == (Settings(), [])
 
 
 def test_a_version_1_file_opens_whole():

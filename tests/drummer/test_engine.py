@@ -3,11 +3,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sideman.drummer.chooser import Chooser
-from sideman.drummer.controls import CONTROLS
+from sideman.drummer.choosing.chooser import Chooser
+from sideman.drummer.control.controls import CONTROLS
 from sideman.drummer.engine import Engine
 from sideman.dsp.sounds import RATE
-from tests.drummer.rig import control, eighths, midi, pedal, play, stage
+from tests.support.engine import assets, control, eighths, midi, pedal, play
 
 JUMP = eighths(0, 8, 35) + eighths(8, 60, 115)
 
@@ -20,7 +20,7 @@ def test_the_same_events_give_the_same_samples_at_any_block_size():
         control(3.3, "accent"),
         control(5.1, "stop"),
     ]
-    one, other = (play(events, 6, on=stage(drummer={"keys": True}), block=block) for block in (256, 7001))
+    one, other = (play(events, 6, on=assets(drummer={"keys": True}), block=block) for block in (256, 7001))
     assert np.array_equal(one.audio, other.audio) and one.midi == other.midi and one.audio.any()
 
 
@@ -82,7 +82,7 @@ def test_midi_out_is_in_time_with_the_audio():
 def test_a_decision_uses_only_what_came_a_lookahead_before(lookahead_ms):
     def unit_at_four_seconds(early_ms):
         events = [control(4 - early_ms / 1000, "style", "jazz")]
-        return play(events, 4.1, on=stage(drummer={"lookahead_ms": lookahead_ms})).beats[8].source
+        return play(events, 4.1, on=assets(drummer={"lookahead_ms": lookahead_ms})).beats[8].source
 
     assert "jazz" in unit_at_four_seconds(lookahead_ms + 2)
     assert "jazz" not in unit_at_four_seconds(lookahead_ms - 2)
@@ -132,7 +132,7 @@ def test_a_snapshot_brings_back_the_song_in_hand():
         ("learn", "fill"),
     ]
     before = play([*(control(1, *move) for move in moves), midi(2, 0xB0, 20, 127)], 6).engine
-    after = Engine(stage())
+    after = Engine(assets())
     after.restore(before.snapshot())
     beat = after.process(RATE).beats[0]
     assert after.snapshot() == before.snapshot()

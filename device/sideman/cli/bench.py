@@ -43,7 +43,7 @@ def _decisions(corpora: tuple[str, ...], beats: int) -> dict[str, Any]:
     from sideman.drummer.engine import Engine
     from sideman.drummer.events import Control, Midi
     from sideman.drummer.settings import NO_SETLIST, Drummer, EngineSettings
-    from sideman.drummer.stage import load_stage
+    from sideman.drummer.setup.assets import load_assets
     from sideman.dsp.sounds import RATE
 
     times: list[float] = []
@@ -53,8 +53,8 @@ def _decisions(corpora: tuple[str, ...], beats: int) -> dict[str, Any]:
         job()
         times.append(1e6 * (time.thread_time() - began))
 
-    stage = load_stage(EngineSettings(drummer=Drummer(corpora=corpora, setlist=NO_SETLIST)))
-    engine, dice = Engine(stage, timed), Random(0)
+    assets = load_assets(EngineSettings(drummer=Drummer(corpora=corpora, setlist=NO_SETLIST)))
+    engine, dice = Engine(assets, timed), Random(0)
     engine.send(Control(0, "tempo", _BPM))
     engine.send(Control(0, "play"))
     gc.freeze()  # as the daemon does
@@ -65,7 +65,7 @@ def _decisions(corpora: tuple[str, ...], beats: int) -> dict[str, Any]:
     gc.unfreeze()
     median, slow = np.percentile(times, (50, 99)).round(1).tolist()
     return {
-        "units": len(stage.repertoire.table),
+        "units": len(assets.repertoire.table),
         "decisions": len(times),
         "median_microseconds": median,
         "p99_microseconds": slow,

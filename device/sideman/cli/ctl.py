@@ -7,7 +7,7 @@ import typer
 from sideman.base.errors import SidemanError
 from sideman.base.text import printable
 from sideman.cli.app import new_app
-from sideman.drummer.controls import CONTROLS, Spec, parse
+from sideman.drummer.control.controls import CONTROLS, Spec, parse
 
 app = new_app()
 
@@ -34,7 +34,7 @@ def ctl(
 
     Example: sideman ctl reactivity 0.8
     """
-    from sideman.daemon.client import ask
+    from sideman.daemon.control.client import ask
 
     if list_all:
         print(_listing())

@@ -25,7 +25,7 @@ def demo(
     Example: sideman demo --style funk -o out
     """
     from sideman import api
-    from sideman.drummer.demo import write_part
+    from sideman.drummer.offline.demo import write_part
 
     if output is None and _play_live(style):
         return
@@ -43,15 +43,15 @@ def _play_live(style: str | None) -> bool:
 
     from sideman.daemon.live import NoSoundCardError, play
     from sideman.daemon.settings import load_settings
-    from sideman.drummer.demo import write_part
-    from sideman.drummer.offline import read_part
+    from sideman.drummer.offline.demo import write_part
+    from sideman.drummer.offline.input import read_input
 
     settings = load_settings()
     song = replace(settings.song, style=style or settings.song.style)
     settings = replace(settings, song=song, drummer=replace(settings.drummer, keys=True))
     with TemporaryDirectory() as folder:
         write_part(Path(folder, "keys.mid"))
-        part = read_part(Path(folder, "keys.mid"), settings)
+        part = read_input(Path(folder, "keys.mid"), settings)
     try:
         play(settings, part)
     except NoSoundCardError as error:

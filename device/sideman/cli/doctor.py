@@ -25,7 +25,7 @@ def doctor(
     """
     if sys.platform != "linux":
         raise SidemanError("doctor: checks the stage box, and runs on Linux only")
-    from sideman.daemon.doctor.rounds import examine
+    from sideman.daemon.doctor.all_checks import examine
 
     findings = []
     for finding in examine(quick):

@@ -9,8 +9,8 @@ from typer.core import TyperCommand
 
 from sideman.base.errors import SidemanError
 from sideman.base.files import refuse_overwrite, replacing
-from sideman.base.hurry import hurrying
 from sideman.base.paths import home
+from sideman.base.quick_start import starting_quickly
 from sideman.base.text import printable
 from sideman.cli.app import new_app
 
@@ -117,7 +117,7 @@ def mosaic(
 
     Example: sideman mosaic voice.wav --corpus birds/ piano.flac -o out.wav --plot out.png
     """
-    with hurrying():
+    with starting_quickly():
         from sideman.dsp.audiofile import audio_writer, find_audio
         from sideman.studio.mosaic import options
         from sideman.studio.mosaic.curves import parse_curve

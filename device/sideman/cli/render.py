@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
-from sideman.base.hurry import hurrying
+from sideman.base.quick_start import starting_quickly
 from sideman.base.text import printable
 from sideman.cli.app import new_app
 
@@ -48,7 +48,7 @@ def render(
 
     Example: sideman render song.mid -o drums.wav --style funk --plot drums.png
     """
-    with hurrying():
+    with starting_quickly():
         from sideman import api
 
     if not (output or log or midi_out or plot):

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from sideman.base.errors import SidemanError
-from sideman.base.hurry import hurrying
+from sideman.base.quick_start import starting_quickly
 from sideman.cli.app import new_app
 
 app = new_app()
@@ -54,7 +54,7 @@ def run(
     Example: sideman run --style funk --bpm 96 --tempo follow
     """
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, and slow the start
-    from sideman.daemon.boot import Wishes
+    from sideman.daemon.boot import RunOptions
     from sideman.daemon.settings import default_text
 
     if print_config:
@@ -62,17 +62,17 @@ def run(
         return
     if seconds is not None and not 0 < seconds < math.inf:
         raise SidemanError(f"--seconds: {seconds:g} is not a time above 0")
-    wishes = Wishes(config, audio, corpus, keys, _song(bpm, meter, style, reactivity, tempo))
+    options = RunOptions(config, audio, corpus, keys, _song(bpm, meter, style, reactivity, tempo))
 
     if sys.platform != "linux":
         raise SidemanError("run: needs Linux and ALSA; `sideman render` works anywhere")
-    with hurrying():
+    with starting_quickly():
         from sideman.daemon import launch
 
         if check:
-            print(launch.check(wishes))
+            print(launch.check(options))
             return
-        daemon = launch.prepare(wishes, play, seconds, wait)
+        daemon = launch.prepare(options, play, seconds, wait)
     with daemon:
         daemon.run()
 
@@ -81,8 +81,8 @@ def _song(
     bpm: str | None, meter: str | None, style: str | None, reactivity: str | None, clock: str | None
 ) -> dict[str, Any]:
     """The options that were given, checked as controls are, under their names in the settings."""
-    from sideman.drummer.controls import parse
-    from sideman.drummer.songs import parse_metre
+    from sideman.drummer.control.controls import parse
+    from sideman.drummer.song.songs import parse_metre
 
     song: dict[str, Any] = {}
     for option, name, text in (

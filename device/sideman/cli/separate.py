@@ -8,10 +8,10 @@ from typer import Option
 
 from sideman.base.text import printable
 from sideman.cli.app import new_app
-from sideman.studio.separate.settings import Settings
+from sideman.studio.separate.settings import SeparationSettings
 
 app = new_app()
-_USUAL = Settings()
+_USUAL = SeparationSettings()
 
 
 @app.command()

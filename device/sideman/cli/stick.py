@@ -50,7 +50,7 @@ def _tell(text: str) -> None:
 
 
 def _ask(request: dict[str, str]) -> None:
-    from sideman.daemon.client import ask
+    from sideman.daemon.control.client import ask
 
     with suppress(SidemanError):  # no drummer need be running
         ask(request)

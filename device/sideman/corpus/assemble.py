@@ -7,8 +7,8 @@ import numpy as np
 
 from sideman.corpus import descriptors
 from sideman.corpus.kinds import kinds
+from sideman.corpus.stroke_table import StrokeTable, numbered
 from sideman.corpus.styles import canonical
-from sideman.corpus.table import Table, numbered
 from sideman.corpus.units import MEASURES, Bar, Corpus
 from sideman.dsp.sounds import Sounds, join, pack
 
@@ -17,7 +17,7 @@ def assemble(bars: Sequence[Bar], slices: Sounds | None = None, kit: str = "", c
     """Measure the bars. A unit's id is its source and its bar there, from 1: `rock.mid#12`."""
     order = numbered([bar.source for bar in bars])
     bars = [bars[i] for i in np.lexsort((np.array([bar.bar for bar in bars]), order))]
-    table = Table(bars)
+    table = StrokeTable(bars)
     main = {style: canonical(style) for style in {bar.style for bar in bars}}
     groups = numbered([(main[bar.style], bar.beats, bar.role) for bar in bars])
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sideman.corpus.drums import Drum
-from sideman.corpus.table import CYMBALS, SNARES, TOMS, Floats, Ints, Table, middle
+from sideman.corpus.stroke_table import CYMBALS, SNARES, TOMS, Floats, Ints, StrokeTable, middle
 from sideman.corpus.units import STEPS_PER_BEAT
 
 PATTERN_VELOCITY = 45
@@ -21,7 +21,7 @@ _VELOCITY_EXPONENT = 3.7
 _RANK_SHARE = 0.7
 
 
-def describe(table: Table) -> dict[str, Floats]:
+def describe(table: StrokeTable) -> dict[str, Floats]:
     """The descriptors before scaling: energy in dB, density in onsets a beat, and two shares."""
     power = _POWER[table.drum] * (table.velocity / 127) ** _VELOCITY_EXPONENT
     alone = (np.diff(table.position, prepend=-9) > TOGETHER_BEATS) | (np.diff(table.unit, prepend=-1) > 0)
@@ -58,7 +58,7 @@ def _stretched(values: Floats) -> Floats:
     return (values - values.min()) / max(np.ptp(values), 1e-12)
 
 
-def swing(table: Table) -> Floats:
+def swing(table: StrokeTable) -> Floats:
     """Where the off-beat eighth falls in a bar and its neighbours: 0 halfway, 1 on the last triplet."""
     phase = table.position - table.beat
     on_beat = phase < 0.125
@@ -71,7 +71,7 @@ def swing(table: Table) -> Floats:
     return np.clip((np.nan_to_num(middle(nearby), nan=0.5) - 0.5) * 6, 0, 1)
 
 
-def patterns(table: Table, counted: NDArray[np.bool_] | None = None) -> dict[str, NDArray[np.uint64]]:
+def patterns(table: StrokeTable, counted: NDArray[np.bool_] | None = None) -> dict[str, NDArray[np.uint64]]:
     """Each bar's kick, snare and hits, with a bit for each sixteenth that has a stroke that counts."""
     if counted is None:
         counted = table.velocity >= PATTERN_VELOCITY

@@ -8,7 +8,7 @@ import numpy as np
 
 from sideman.corpus.descriptors import patterns
 from sideman.corpus.drums import Drum
-from sideman.corpus.table import SNARES, TOMS, Floats, Table, middle
+from sideman.corpus.stroke_table import SNARES, TOMS, Floats, StrokeTable, middle
 
 FILL_STROKES = 2.5
 """How many full strokes more than usual, in the last two beats, make a fill."""
@@ -19,7 +19,7 @@ _NEIGHBOURS = (-4, -3, -2, -1, 1, 2, 3, 4)
 _TIMEKEEPERS = (Drum.HAT_CLOSED, Drum.HAT_OPEN, Drum.RIDE, Drum.BELL)
 
 
-def kinds(table: Table) -> list[str]:
+def kinds(table: StrokeTable) -> list[str]:
     """Each bar's kind. A bar with no neighbours is steady."""
     force = _force(table)
     departure = _departure(table, force)
@@ -29,7 +29,7 @@ def kinds(table: Table) -> list[str]:
     return np.where(departure >= FILL_STROKES, "fill", np.where(varied, "variation", "steady")).tolist()
 
 
-def _force(table: Table) -> Floats:
+def _force(table: StrokeTable) -> Floats:
     """Each stroke's velocity against the strong strokes around it, so that quiet playing counts alike."""
     strongest = np.zeros(table.size)
     np.maximum.at(strongest, table.unit, table.velocity)
@@ -37,7 +37,7 @@ def _force(table: Table) -> Floats:
     return np.minimum(table.velocity / np.maximum(usual, 1)[table.unit], 1)
 
 
-def _departure(table: Table, force: Floats) -> Floats:
+def _departure(table: StrokeTable, force: Floats) -> Floats:
     """Snare and tom strokes gained, and timekeeping lost, at the end of the bar."""
 
     def more_than_usual(weights: Floats) -> tuple[Floats, Floats]:
@@ -55,7 +55,7 @@ def _departure(table: Table, force: Floats) -> Floats:
     return last + np.clip(before, 0, 1 + 2 * np.maximum(last, 0))
 
 
-def _likeness(table: Table, force: Floats) -> Floats:
+def _likeness(table: StrokeTable, force: Floats) -> Floats:
     """The share of kick and snare strokes in common with the most alike bar, up to two away."""
     found = patterns(table, force >= 0.45)
     both = np.stack([found["kick"], found["snare"]], axis=1)

@@ -16,11 +16,11 @@ from sideman.base.files import write_bytes
 from sideman.base.paths import home
 from sideman.base.text import read_text
 from sideman.daemon.settings import FILE_NAME, Settings, load_settings, parse_settings
-from sideman.daemon.state import state_folder
+from sideman.daemon.storage.state import state_folder
 
 
 @dataclass(frozen=True)
-class Wishes:
+class RunOptions:
     """The options of `sideman run` that change the settings."""
 
     config: Path | None = None
@@ -39,11 +39,11 @@ class Wishes:
         )
 
 
-def read_settings(wishes: Wishes, forgiving: bool) -> tuple[Settings, list[str]]:
+def read_settings(options: RunOptions, forgiving: bool) -> tuple[Settings, list[str]]:
     """The settings, and what was wrong with them."""
     path, last_good = home() / FILE_NAME, state_folder() / "last-good.toml"
-    if wishes.config or not forgiving or not path.exists():
-        return wishes.over(load_settings(wishes.config)), []
+    if options.config or not forgiving or not path.exists():
+        return options.over(load_settings(options.config)), []
     try:
         text = read_text(path)
         if not text.strip("\0 \r\n") and last_good.exists():  # what a power cut leaves
@@ -54,10 +54,10 @@ def read_settings(wishes: Wishes, forgiving: bool) -> tuple[Settings, list[str]]
             settings, instead = parse_settings(read_text(last_good), path), "the last good settings"
         except SidemanError:
             settings, instead = Settings(), "the default settings"
-        return wishes.over(settings), [f"Using {instead}: {error}"]
+        return options.over(settings), [f"Using {instead}: {error}"]
     if text.strip():
         _keep_copy(text, last_good)
-    return wishes.over(settings), []
+    return options.over(settings), []
 
 
 def _keep_copy(text: str, path: Path) -> None:

@@ -18,25 +18,25 @@ from msgspec import structs
 
 from sideman.base.errors import SidemanError
 from sideman.base.paths import home
-from sideman.daemon import reloader
-from sideman.daemon.commands import Commands
-from sideman.daemon.crew import Crew, Jobs
+from sideman.daemon.audio.engine_host import EngineHost
+from sideman.daemon.audio.loop import AudioLoop
+from sideman.daemon.audio.output import NoSoundCardError, Output
+from sideman.daemon.control.commands import Commands
+from sideman.daemon.control.runtime import make_runtime_folder
+from sideman.daemon.control.server import AlreadyRunningError, Server
 from sideman.daemon.faults import Faults
-from sideman.daemon.host import EngineHost
-from sideman.daemon.loop import AudioLoop
-from sideman.daemon.output import NoSoundCardError, Output
-from sideman.daemon.recorder import GigRecorder
-from sideman.daemon.rig import Rig
-from sideman.daemon.runtime import make_runtime_folder
-from sideman.daemon.server import AlreadyRunningError, Server
+from sideman.daemon.peripherals import Peripherals
 from sideman.daemon.settings import Settings
-from sideman.daemon.state import State
+from sideman.daemon.storage import reloader
+from sideman.daemon.storage.recorder import GigRecorder
+from sideman.daemon.storage.state import State
+from sideman.daemon.threads import Jobs, Threads
 from sideman.drivers import pins, realtime, samples, systemd
-from sideman.drummer.stage import Stage, load_stage
+from sideman.drummer.setup.assets import Assets, load_assets
 from sideman.dsp.sounds import RATE
 
 if TYPE_CHECKING:
-    from sideman.drummer.offline import Part
+    from sideman.drummer.offline.input import PlayerInput
 
 __all__ = ["Daemon", "NoSoundCardError", "play"]
 
@@ -48,15 +48,15 @@ RING_FRAMES = 2 * RATE
 _log = logging.getLogger(__name__)
 
 
-def play(settings: Settings, part: Part) -> None:
+def play(settings: Settings, part: PlayerInput) -> None:
     """Play along to a part in real time, until it ends. Raises `NoSoundCardError` before any sound."""
     settings = structs.replace(settings, song=part.settings.song, drummer=part.settings.drummer)
     overrides = song_of(part) | ({"style": settings.song.style} if settings.song.style else {})
-    with Daemon(settings, load_stage(settings, **overrides), part=part, overrides=overrides) as daemon:
+    with Daemon(settings, load_assets(settings, **overrides), part=part, overrides=overrides) as daemon:
         daemon.run()
 
 
-def song_of(part: Part) -> dict[str, Any]:
+def song_of(part: PlayerInput) -> dict[str, Any]:
     """What a set list's songs must give up in order to be in time with a part."""
     return {"tempo": part.settings.song.tempo, "metre": part.settings.song.metre}
 
@@ -70,9 +70,9 @@ class Daemon:
     def __init__(
         self,
         settings: Settings,
-        stage: Stage,
+        assets: Assets,
         *,
-        part: Part | None = None,
+        part: PlayerInput | None = None,
         seconds: float | None = None,
         wait_for_card: bool = False,
         overrides: Mapping[str, object] = MappingProxyType({}),
@@ -85,8 +85,8 @@ class Daemon:
         self._leaving = self._powering_off = False
         self._notice, self._late_decisions, self._fed_frame = "", 0, -1
         self.faults = faults = Faults()
-        faults.replace("files", [*complaints, *stage.faults])
-        self._crew, self._jobs = Crew(settings.audio.priority, faults), Jobs()
+        faults.replace("files", [*complaints, *assets.faults])
+        self._threads, self._jobs = Threads(settings.audio.priority, faults), Jobs()
         with ExitStack() as opened:
             self._server = self._listen(may_share=part is not None)
             if self._server:
@@ -100,14 +100,14 @@ class Daemon:
             self._state = None if part else State(runtime, settings, faults)
             snapshot = self._state.recall() if self._state else None
             self._gigs = GigRecorder(home() / "gigs", round(settings.gigs.keep_mb * 2**20), faults)
-            self.host = host = EngineHost(stage, self._jobs, faults, self._gigs, snapshot)
+            self.host = host = EngineHost(assets, self._jobs, faults, self._gigs, snapshot)
             host.part, host.ends_with_part = part, seconds is None
             self.loop = AudioLoop(host, self.output, settings.audio, faults)
             reread = read_settings or (lambda: (settings, []))
             self._reloader = reloader.Reloader(reread, host, self._state, faults, overrides)
             self._commands = Commands(host, self.status, self._reloader.ask)
-            in_charge = {"volume"} if stage.has_setlist else {*pins.POTS} - {*overrides}
-            self.rig = Rig(
+            in_charge = {"volume"} if assets.has_setlist else {*pins.POTS} - {*overrides}
+            self.rig = Peripherals(
                 settings,
                 host,
                 faults,
@@ -131,19 +131,19 @@ class Daemon:
         realtime.settle_memory()
         self._switch_seconds = sys.getswitchinterval()
         sys.setswitchinterval(SWITCH_SECONDS)
-        crew = self._crew
-        self._realtime = realtime.set_priority(crew.priority("chores"))
+        threads = self._threads
+        self._realtime = realtime.set_priority(threads.priority("chores"))
         self._locked = self._realtime and realtime.lock_memory()
-        if crew.priority("audio") and not self._realtime:
+        if threads.priority("audio") and not self._realtime:
             _log.info("real-time priority is not allowed here: other programs may make the sound drop out")
-        crew.start("solver", self._jobs.step)
-        self.rig.start(crew)
-        crew.start("card finder", self.output.look, 0.25)
-        crew.start("saving", self._save, 0.2)
-        crew.start("reloading", self._reloader.step, reloader.PAUSE_SECONDS)
-        crew.start("audio", self.loop.step)
+        threads.start("solver", self._jobs.step)
+        self.rig.start(threads)
+        threads.start("card finder", self.output.look, 0.25)
+        threads.start("saving", self._save, 0.2)
+        threads.start("reloading", self._reloader.step, reloader.PAUSE_SECONDS)
+        threads.start("audio", self.loop.step)
         if self._server:
-            crew.start("control socket", self._server.step)
+            threads.start("control socket", self._server.step)
         self.faults.log()
         systemd.notify("READY=1")
         _log.info("ready")
@@ -151,7 +151,7 @@ class Daemon:
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         systemd.notify("STOPPING=1")
-        stuck = self._crew.stop()
+        stuck = self._threads.stop()
         if not {"audio", "MIDI out", "MIDI ports", "capture"} & {*stuck}:  # else they still use their drivers
             self._opened.close()
         if "saving" not in stuck:

@@ -12,7 +12,7 @@ from sideman.base.paths import home
 from sideman.base.text import read_text
 from sideman.base.toml import parse_toml
 from sideman.drivers import pins
-from sideman.drummer.controls import parse
+from sideman.drummer.control.controls import parse
 from sideman.drummer.settings import EngineSettings
 
 FILE_NAME = "sideman.toml"
@@ -20,14 +20,14 @@ FILE_NAME = "sideman.toml"
 Polarity = Literal["auto", "normally-open", "normally-closed"]
 
 
-class Audio(Struct, frozen=True, kw_only=True):
+class AudioSettings(Struct, frozen=True, kw_only=True):
     card: str = ""
     period_frames: Annotated[int, Meta(ge=32, le=4096)] = 256
     periods: Annotated[int, Meta(ge=2, le=32)] = 4
     priority: Annotated[int, Meta(ge=0, le=99)] = 70
 
 
-class Midi(Struct, frozen=True, kw_only=True):
+class MidiSettings(Struct, frozen=True, kw_only=True):
     api: Literal["alsa", "jack", "auto", "none"] = "auto"
     inputs: tuple[str, ...] = ()
     ignore: tuple[str, ...] = ("Midi Through",)
@@ -37,7 +37,7 @@ class Midi(Struct, frozen=True, kw_only=True):
     out_delay_ms: Annotated[float, Meta(ge=-20, le=500)] = 0.0
 
 
-class Panel(Struct, frozen=True, kw_only=True):
+class PanelSettings(Struct, frozen=True, kw_only=True):
     enabled: bool = True
     pots: tuple[Literal["reactivity", "intensity", "tempo", "volume"], ...] = (
         "reactivity",
@@ -57,32 +57,32 @@ class Panel(Struct, frozen=True, kw_only=True):
             raise ValueError(f"aux: {error}") from None
 
 
-class Display(Struct, frozen=True, kw_only=True):
+class DisplaySettings(Struct, frozen=True, kw_only=True):
     enabled: bool = True
     chip: Literal["ssd1306", "sh1106"] = "ssd1306"
     address: Annotated[int, Meta(ge=0x03, le=0x77)] = pins.OLED_ADDRESS
     upside_down: bool = False
 
 
-class Capture(Struct, frozen=True, kw_only=True):
+class CaptureSettings(Struct, frozen=True, kw_only=True):
     card: str = ""
     channel: Annotated[int, Meta(ge=0, le=32)] = 0
     gate_db: Annotated[float, Meta(ge=-100, le=0)] = -50.0
 
 
-class Gigs(Struct, frozen=True, kw_only=True):
+class GigSettings(Struct, frozen=True, kw_only=True):
     keep_mb: Annotated[float, Meta(ge=0, le=1024)] = 32.0
 
 
 class Settings(EngineSettings, frozen=True, kw_only=True):
     """`sideman.toml`, beside this file, explains every key."""
 
-    audio: Audio = Audio()
-    midi: Midi = Midi()
-    panel: Panel = Panel()
-    display: Display = Display()
-    capture: Capture = Capture()
-    gigs: Gigs = Gigs()
+    audio: AudioSettings = AudioSettings()
+    midi: MidiSettings = MidiSettings()
+    panel: PanelSettings = PanelSettings()
+    display: DisplaySettings = DisplaySettings()
+    capture: CaptureSettings = CaptureSettings()
+    gigs: GigSettings = GigSettings()
 
 
 def default_text() -> str:

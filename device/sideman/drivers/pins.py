@@ -7,7 +7,7 @@ because amplifier HATs use them to mute.
 from typing import NamedTuple
 
 
-class Button(NamedTuple):
+class ButtonPin(NamedTuple):
     gpio: int
     label: str
     control: str
@@ -16,14 +16,14 @@ class Button(NamedTuple):
 
 
 BUTTONS = (
-    Button(5, "START/STOP", "start-stop", hold="shutdown"),
-    Button(6, "TAP", "tap"),
-    Button(12, "STYLE", "next-style"),
-    Button(13, "SONG", "next-song", hold="previous-song"),
-    Button(16, "LOCK", "lock"),
-    Button(17, "TRADE", "trade"),
-    Button(23, "SLOWER", "tempo-down", hold="repeat"),
-    Button(24, "FASTER", "tempo-up", hold="repeat"),
+    ButtonPin(5, "START/STOP", "start-stop", hold="shutdown"),
+    ButtonPin(6, "TAP", "tap"),
+    ButtonPin(12, "STYLE", "next-style"),
+    ButtonPin(13, "SONG", "next-song", hold="previous-song"),
+    ButtonPin(16, "LOCK", "lock"),
+    ButtonPin(17, "TRADE", "trade"),
+    ButtonPin(23, "SLOWER", "tempo-down", hold="repeat"),
+    ButtonPin(24, "FASTER", "tempo-up", hold="repeat"),
 )
 
 JACKS = {"FOOTSWITCH": 26, "AUX": 27}

@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
-from sideman.drummer.remote import parse_bindings
-from sideman.drummer.songs import Format, Level, Song
+from sideman.drummer.control.midi_map import parse_bindings
+from sideman.drummer.song.songs import Format, Level, Song
 
 NO_SETLIST = "-"
 

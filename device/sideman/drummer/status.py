@@ -3,62 +3,64 @@
 from contextlib import suppress
 
 from sideman.base.errors import SidemanError
-from sideman.drummer.band import Band
-from sideman.drummer.controls import parse
-from sideman.drummer.desk import SONG_SWITCHES, SONG_VALUES, Desk
+from sideman.drummer.beat_loop import BeatLoop
+from sideman.drummer.control.actions import SONG_SWITCHES, SONG_VALUES, Actions
+from sideman.drummer.control.controls import parse
+from sideman.drummer.control.midi_map import Move
 from sideman.drummer.events import Snapshot, Status
-from sideman.drummer.remote import Move
-from sideman.drummer.stage import Stage
+from sideman.drummer.setup.assets import Assets
 
 
-def status(band: Band, desk: Desk, stage: Stage, notice: str) -> Status:
-    song, form, reading = band.song, band.form, band.ears.dynamics.reading
+def status(beat_loop: BeatLoop, actions: Actions, assets: Assets, notice: str) -> Status:
+    song, form, reading = beat_loop.song, beat_loop.form, beat_loop.player_state.dynamics.reading
     part = song.parts[form.part if form else 0]
     return Status(
-        state=band.state,
-        song=(band.next_song or song).name,
-        song_number=(desk.song_index + 1) * stage.has_setlist,
+        state=beat_loop.state,
+        song=(beat_loop.next_song or song).name,
+        song_number=(actions.song_index + 1) * assets.has_setlist,
         part=part.name,
         style=part.style or song.style,
         kit=song.kit,
         personality=song.personality,
         bar=form.last.bar + 1 if form else 0,
         beat=form.last.beat + 1 if form else 0,
-        beats=form.beats if form else stage.metre(song)[0],
+        beats=form.beats if form else assets.metre(song)[0],
         role=form.last.role if form else "",
-        tempo=round(band.bpm, 2),
+        tempo=round(beat_loop.bpm, 2),
         clock=song.clock,
-        locked=band.locked,
+        locked=beat_loop.locked,
         reactivity=song.reactivity,
         intensity=song.intensity,
-        volume=desk.volume,
+        volume=actions.volume,
         feel=form.feel if form else "normal",
         trade=song.trade_bars * song.trade,
         answer=song.answer,
         player_energy=round(reading.energy, 3) if reading else None,
-        notes_heard=band.ears.notes,
-        late_decisions=band.late_decisions,
-        learning=desk.remote.learning,
-        moved=desk.moved,
-        moves=desk.moves,
+        notes_heard=beat_loop.player_state.notes,
+        late_decisions=beat_loop.late_decisions,
+        learning=actions.midi_map.learning,
+        moved=actions.moved,
+        moves=actions.moves,
         notice=notice,
     )
 
 
-def snapshot(band: Band, desk: Desk) -> Snapshot:
-    song = band.next_song or band.song
+def snapshot(beat_loop: BeatLoop, actions: Actions) -> Snapshot:
+    song = beat_loop.next_song or beat_loop.song
     controls = {name: getattr(song, name) for name in (*SONG_VALUES, "clock")}
     controls |= {name: float(getattr(song, field)) for name, field in SONG_SWITCHES.items()}
-    controls |= {"volume": desk.volume, "keys": float(desk.keys), "lock": float(band.locked)}
+    controls |= {"volume": actions.volume, "keys": float(actions.keys), "lock": float(beat_loop.locked)}
     controls["tempo"] = (
-        song.tempo if band.next_song or band.transport.source == "fixed" else round(band.bpm, 1)
+        song.tempo
+        if beat_loop.next_song or beat_loop.transport.source == "fixed"
+        else round(beat_loop.bpm, 1)
     )
     return Snapshot(
-        playing=band.state not in ("stopped", "ending"),
+        playing=beat_loop.state not in ("stopped", "ending"),
         song=song.name,
-        part=band.form.part if band.form and not band.next_song else 0,
+        part=beat_loop.form.part if beat_loop.form and not beat_loop.next_song else 0,
         controls={name: value for name, value in controls.items() if value is not None},
-        learned=dict(desk.remote.learned),
+        learned=dict(actions.midi_map.learned),
     )
 
 

@@ -18,7 +18,7 @@ WALL = 2.0**40
 FAR = 1e30
 
 
-class Piece(NamedTuple):
+class Segment(NamedTuple):
     """From `start` to the next piece's, the height is `height + slope * (difference - pivot)`."""
 
     start: float
@@ -31,7 +31,7 @@ class Piece(NamedTuple):
         return min(max(self.height + self.slope * (difference - self.pivot), 0.0), TALLEST)
 
 
-Curve = tuple[Piece, ...]
+Curve = tuple[Segment, ...]
 """In order of `start`; the first starts at `-FAR`."""
 
 
@@ -40,9 +40,9 @@ def single(value: float) -> float:
     return float(np.float32(value))
 
 
-def tidy(pieces: list[Piece]) -> Curve:
+def tidy(pieces: list[Segment]) -> Curve:
     """Round the starts, and drop the pieces that a later one leaves no room for."""
-    kept: list[Piece] = []
+    kept: list[Segment] = []
     for piece in pieces:
         start = single(piece.start)
         while kept and kept[-1].start >= start:
@@ -51,7 +51,7 @@ def tidy(pieces: list[Piece]) -> Curve:
     return tuple(kept)
 
 
-def piece_at(curve: Curve, difference: float) -> Piece:
+def piece_at(curve: Curve, difference: float) -> Segment:
     return curve[bisect_right(curve, difference, key=lambda piece: piece.start) - 1]
 
 
@@ -90,5 +90,5 @@ def blend(one: Curve, other: Curve, mix: float) -> Curve:
             scale = min(share / rest, 1e6) if piece.wall and not wall else share
             height += scale * (piece.height + piece.slope * (pivot - piece.pivot))
             slope += scale * piece.slope
-        pieces.append(Piece(start, pivot, height, slope, wall))
+        pieces.append(Segment(start, pivot, height, slope, wall))
     return tuple(pieces)

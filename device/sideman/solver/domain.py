@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 from sideman.base.errors import SidemanError
 from sideman.base.toml import suggest
 from sideman.solver.compiled import kernels
+from sideman.solver.compiled.float_vectors import WIDTH
 from sideman.solver.compiled.kernels import BEST, DRAWN, TALLY
-from sideman.solver.compiled.lanes import WIDTH
 from sideman.solver.compiled.tree import TREE_UNITS, aligned, draw_bins, draw_boxes, tree_order
+from sideman.solver.cost_terms import CostTerms
 from sideman.solver.curves import WALL
 from sideman.solver.maps import Amount
 from sideman.solver.table import Query, Table, query_key
-from sideman.solver.tape import Tape
 
 MAX_K = 1024
 KEPT_DOMAINS = 128
@@ -73,7 +73,7 @@ class Domain:
         self._work[tree] += (work - self._work[tree]) / (4 if self._work[tree] else 1)
 
 
-class Chooser:
+class Picker:
     """Runs tapes over domains, with the working memory that takes. Without `sift`, a scan prices all."""
 
     def __init__(self, table: Table, sift: bool = True) -> None:
@@ -89,7 +89,7 @@ class Chooser:
         """How many units and boxes the last search priced."""
         return int(self._flat[2 * TALLY])
 
-    def load(self, tape: Tape) -> NDArray[np.float32]:
+    def load(self, tape: CostTerms) -> NDArray[np.float32]:
         if tape.lookups > len(self._pool):
             self._pool = np.zeros((tape.lookups, self._pool.shape[1]), np.float32)
         return np.fromiter(tape.terms, np.float32, len(tape.terms))
@@ -121,14 +121,19 @@ class Chooser:
             domain.note(bool(tree), self._flat[2 * TALLY])
         return self._flat[2 * BEST], unit
 
-    def costs(self, domain: Domain, tape: Tape) -> NDArray[np.float32]:
+    def costs(self, domain: Domain, tape: CostTerms) -> NDArray[np.float32]:
         """The cost of each of `domain.units`."""
         terms, costs = self.load(tape), np.empty(len(domain.data) * WIDTH, np.float32)
         kernels.price_all(terms, domain.data, self._pool, self._scratch, costs)
         return costs[: domain.count]
 
     def choose(
-        self, domain: Domain, write: Callable[[float], Tape], pick: Pick, salt: int, tree: bool | None = None
+        self,
+        domain: Domain,
+        write: Callable[[float], CostTerms],
+        pick: Pick,
+        salt: int,
+        tree: bool | None = None,
     ) -> tuple[float, int]:
         """Pick a unit and give its cost. `write(wall)` makes the tape; `salt` is a throw of the dice."""
         tape, k = write(WALL), min(pick.k or 1, domain.count, MAX_K)
@@ -147,7 +152,7 @@ class Chooser:
         row = 2 * (BEST + salt % max(near, 1))
         return self._flat[row], int(self._flat[row + 1])
 
-    def _least_bad(self, domain: Domain, walled: Tape, free: Tape) -> int:
+    def _least_bad(self, domain: Domain, walled: CostTerms, free: CostTerms) -> int:
         """Of the units that are excluded by the least, the one that suits everything else best."""
         excess = self.costs(domain, walled)
         nearest = excess <= excess.min() * np.float32(1 + 1e-6)

@@ -12,7 +12,7 @@ from typing import Annotated, Literal
 import msgspec
 
 from sideman.base.errors import SidemanError
-from sideman.solver.curves import FAR, Curve, Piece, blend, tidy
+from sideman.solver.curves import FAR, Curve, Segment, blend, tidy
 from sideman.solver.table import LARGEST
 
 MAX_POINTS = 64
@@ -41,10 +41,10 @@ def _notches(offsets: tuple[float, ...], width: float, deviation: float, exact: 
     for centre, border in zip(centres, borders, strict=True):
         low, high = centre - reach, centre + reach
         if exact:
-            pieces += [Piece(border, low, 1, -slope, True), Piece(max(low, border), centre, 0, -slope)]
-            pieces += [Piece(centre, centre, 0, slope), Piece(high, high, 1, slope, True)]
+            pieces += [Segment(border, low, 1, -slope, True), Segment(max(low, border), centre, 0, -slope)]
+            pieces += [Segment(centre, centre, 0, slope), Segment(high, high, 1, slope, True)]
         else:
-            pieces += [Piece(border, height=1), Piece(max(low, border)), Piece(high, height=1)]
+            pieces += [Segment(border, height=1), Segment(max(low, border)), Segment(high, height=1)]
     return tidy(pieces)
 
 
@@ -52,7 +52,7 @@ class Plain(Mapped, frozen=True, tag="plain"):
     """The difference as it is: one end of a crossfade."""
 
     def draw(self, deviation: float) -> Curve:
-        return tidy([Piece(-FAR, slope=-1 / deviation), Piece(0, slope=1 / deviation)])
+        return tidy([Segment(-FAR, slope=-1 / deviation), Segment(0, slope=1 / deviation)])
 
 
 class Range(Mapped, frozen=True, tag="range"):
@@ -101,8 +101,8 @@ class Asymmetric(Mapped, frozen=True, tag="asymmetric"):
     def draw(self, deviation: float) -> Curve:
         slope, slack = 1 / deviation, SLACK * deviation
         if self.allow == "above":
-            return tidy([Piece(-FAR, -slack, 1, -slope, True), Piece(-slack, 0, 0, slope)])
-        return tidy([Piece(-FAR, 0, 0, -slope), Piece(slack, slack, 1, slope, True)])
+            return tidy([Segment(-FAR, -slack, 1, -slope, True), Segment(-slack, 0, 0, slope)])
+        return tidy([Segment(-FAR, 0, 0, -slope), Segment(slack, slack, 1, slope, True)])
 
 
 class Breakpoints(Mapped, frozen=True, tag="breakpoints"):
@@ -130,19 +130,19 @@ class Breakpoints(Mapped, frozen=True, tag="breakpoints"):
                 above = min((x for x in allowed if x >= x1), default=FAR)
                 start, turn = x0 + (slack if below == x0 else 0), (below + above) / 2
                 if start < x1 and (start < turn or not allowed):
-                    pieces.append(Piece(start, below if allowed else 0, 1, rise if allowed else 0, True))
+                    pieces.append(Segment(start, below if allowed else 0, 1, rise if allowed else 0, True))
                 if start < x1 and turn < x1 and above < FAR:
-                    pieces.append(Piece(max(start, turn), above, 1, -rise, True))
+                    pieces.append(Segment(max(start, turn), above, 1, -rise, True))
                 if math.isfinite(y1):
-                    pieces.append(Piece(x1 - slack, height=abs(y1) * rise))
+                    pieces.append(Segment(x1 - slack, height=abs(y1) * rise))
             elif x1 - x0 > slack:
                 slope = (abs(y1) + abs(y0) if y0 * y1 < 0 else abs(y1) - abs(y0)) / (x1 - x0) * rise
                 if y0 * y1 < 0:
                     zero = x0 + abs(y0) * rise / slope
-                    pieces += [Piece(x0, zero, 0, -slope), Piece(zero, zero, 0, slope)]
+                    pieces += [Segment(x0, zero, 0, -slope), Segment(zero, zero, 0, slope)]
                 else:
                     pivot, height = (x0, y0) if abs(y0) < abs(y1) else (x1, y1)
-                    pieces.append(Piece(x0, pivot if slope else 0, abs(height) * rise, slope))
+                    pieces.append(Segment(x0, pivot if slope else 0, abs(height) * rise, slope))
         return tidy(pieces)
 
 

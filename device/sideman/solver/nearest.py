@@ -8,10 +8,10 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sideman.solver.domain import Chooser, Domain
+from sideman.solver.cost_terms import CostTerms
+from sideman.solver.domain import Domain, Picker
 from sideman.solver.maps import Map, curve_of
 from sideman.solver.table import Table
-from sideman.solver.tape import Tape
 
 _TARGET = 3
 """Where a distance's or a curve's term holds its target."""
@@ -23,7 +23,7 @@ class Nearest:
     def __init__(
         self, table: Table, weights: Mapping[str, float], maps: Mapping[str, Map] = {}, sift: bool = True
     ) -> None:
-        tape, places = Tape(table), []
+        tape, places = CostTerms(table), []
         for name, weight in weights.items():
             column = table.column(name, "number")
             places.append(len(tape.terms) + _TARGET)
@@ -31,7 +31,7 @@ class Nearest:
                 tape.curve(column, 0, curve_of(maps[name], column.deviation), True, weight)
             else:
                 tape.distance(column, 0, True, weight)
-        self._domain, self._chooser = Domain(table, np.arange(len(table)), weights), Chooser(table, sift)
+        self._domain, self._chooser = Domain(table, np.arange(len(table)), weights), Picker(table, sift)
         self._terms, self._places = self._chooser.load(tape), np.array(places)
 
     @property

@@ -19,13 +19,13 @@ import numpy as np
 from sideman.base.errors import SidemanError
 from sideman.solver import changes, constraints
 from sideman.solver.compiled.tree import TREE_UNITS
-from sideman.solver.domain import Chooser, Domain, Domains, Pick
-from sideman.solver.line import Active, Line, Step
+from sideman.solver.cost_terms import CostTerms
+from sideman.solver.domain import Domain, Domains, Pick, Picker
 from sideman.solver.rulebook import Rulebook
 from sideman.solver.rules import Rule
 from sideman.solver.search import Search
+from sideman.solver.sequence import Active, Step, VariableSequence
 from sideman.solver.table import Query, Table
-from sideman.solver.tape import Tape
 
 _BEST = Pick()
 _UNWATCHED = Step({}, Active({}, [], []), [])
@@ -42,8 +42,8 @@ class Problem:
         self._dice = Random(seed)
         self._posted: deque[changes.Change] = deque()
         self._book = Rulebook(table)
-        self._line = Line(table, memory)
-        self._chooser = Chooser(table)
+        self._line = VariableSequence(table, memory)
+        self._chooser = Picker(table)
         self._domains = Domains(table)
         self._domain: Domain | None = None
         self._time, self._gap = -1.0, 1.0
@@ -103,14 +103,14 @@ class Problem:
             elif type(change) is changes.SetPick:
                 self.pick = change.pick
             elif type(change) is changes.Forget:
-                self._line = Line(self.table, self._line.memory)
+                self._line = VariableSequence(self.table, self._line.memory)
                 self._book.anchors.clear()
             else:
                 self._book.apply(change)
                 if type(change) is changes.Add:
                     self._domain = None
 
-    def _open(self, time: float | None) -> Line:
+    def _open(self, time: float | None) -> VariableSequence:
         if self._posted:
             self.commit()
         self._line.open([self._book.step()], (self._time + self._gap if time is None else time,))
@@ -139,7 +139,7 @@ class Problem:
         line.units[-1] = unit
         line.judge(line.first)
         rules, weights = line.steps[0].rules, line.steps[0].active.weights
-        weigh = Tape(self.table).weigh
+        weigh = CostTerms(self.table).weigh
         return {name: weigh(line.paid(rules[name], line.first), weight) for name, weight in weights.items()}
 
     def increment(self, unit: int, time: float | None = None) -> None:
@@ -190,7 +190,7 @@ class Problem:
         targets: Mapping[str, Sequence[Any]] | None = None,
         contexts: Sequence[Iterable[str]] | None = None,
         times: Sequence[float] | None = None,
-    ) -> Line:
+    ) -> VariableSequence:
         """The past and `steps` open variables, as `plan` sees them."""
         self.commit()
         if any(
@@ -213,7 +213,7 @@ class Problem:
 def warm_up() -> None:
     """Load every kernel, so that no later decision waits for one."""
     table = Table({"x": np.arange(TREE_UNITS)})
-    domain, chooser, tape = Domain(table, np.arange(TREE_UNITS), {"x": 1.0}), Chooser(table), Tape(table)
+    domain, chooser, tape = Domain(table, np.arange(TREE_UNITS), {"x": 1.0}), Picker(table), CostTerms(table)
     chooser.best(domain, chooser.load(tape), tree=True)
     chooser.best(domain, chooser.load(tape), tree=False)
     chooser.costs(domain, tape)

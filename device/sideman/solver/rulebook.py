@@ -13,12 +13,12 @@ from msgspec.structs import replace
 from sideman.base.errors import SidemanError
 from sideman.solver import changes
 from sideman.solver.constraints import Continuity, Distance, Match, Pattern, Same, chain
+from sideman.solver.cost_terms import distance_term
 from sideman.solver.curves import nearest_floor
-from sideman.solver.line import Active, Step
 from sideman.solver.maps import Crossfade, curve_of
 from sideman.solver.rules import Rule
+from sideman.solver.sequence import Active, Step
 from sideman.solver.table import LARGEST, Table, clamp
-from sideman.solver.tape import distance_term
 
 _KEPT_CONTEXTS = 64
 _EFFORT: dict[object, int] = {Match: 0, Same: 0, Distance: 0, Continuity: 0, Pattern: 1}

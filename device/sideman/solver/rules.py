@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, NamedTuple, Self
 import msgspec
 
 from sideman.base.errors import SidemanError
+from sideman.solver.cost_terms import CostTerms
 from sideman.solver.maps import Amount
 from sideman.solver.table import Kind, Query, Table
-from sideman.solver.tape import Tape
 
 if TYPE_CHECKING:
-    from sideman.solver.line import Line
+    from sideman.solver.sequence import VariableSequence
 
 Count = Annotated[int, msgspec.Meta(ge=0, le=1_000_000)]
 Shape = Literal["squared", "linear"]
@@ -81,15 +81,17 @@ class Rule(msgspec.Struct, frozen=True, kw_only=True, tag_field="kind"):
         """With a new target; unchanged if it takes none of that type."""
         return self
 
-    def cost(self, line: "Line", at: int, unit: int, before: Sequence[int]) -> float:
+    def cost(self, line: "VariableSequence", at: int, unit: int, before: Sequence[int]) -> float:
         """What `unit` pays as variable `at`, before weighting."""
         raise NotImplementedError
 
-    def write(self, tape: Tape, line: "Line", at: int, before: Sequence[int], weight: float) -> None:
+    def write(
+        self, tape: CostTerms, line: "VariableSequence", at: int, before: Sequence[int], weight: float
+    ) -> None:
         """Write `cost` for every candidate."""
         raise NotImplementedError
 
-    def write_ahead(self, tape: Tape, line: "Line", at: int, later: list[Later]) -> None:
+    def write_ahead(self, tape: CostTerms, line: "VariableSequence", at: int, later: list[Later]) -> None:
         """Write the sum of the later variables' `cost`, for every candidate for variable `at`."""
         raise NotImplementedError
 
@@ -103,18 +105,20 @@ class Pairwise(Rule, frozen=True, kw_only=True):
     def between(self, table: Table, first: int, second: int) -> float:
         raise NotImplementedError
 
-    def beside(self, tape: Tape, other: int, sign: int, weight: float) -> None:
+    def beside(self, tape: CostTerms, other: int, sign: int, weight: float) -> None:
         """Write `between` for a candidate that follows `other` (sign 1) or leads to it (sign -1)."""
         raise NotImplementedError
 
-    def cost(self, line: "Line", at: int, unit: int, before: Sequence[int]) -> float:
+    def cost(self, line: "VariableSequence", at: int, unit: int, before: Sequence[int]) -> float:
         return self.between(line.table, before[-1], unit) if before else 0.0
 
-    def write(self, tape: Tape, line: "Line", at: int, before: Sequence[int], weight: float) -> None:
+    def write(
+        self, tape: CostTerms, line: "VariableSequence", at: int, before: Sequence[int], weight: float
+    ) -> None:
         if before:
             self.beside(tape, before[-1], 1, weight)
 
-    def write_ahead(self, tape: Tape, line: "Line", at: int, later: list[Later]) -> None:
+    def write_ahead(self, tape: CostTerms, line: "VariableSequence", at: int, later: list[Later]) -> None:
         self.beside(tape, line.units[later[0].at], -1, later[0].weight)
 
 
@@ -132,18 +136,20 @@ class Counting(Rule, frozen=True, kw_only=True):
         """What the last of a run of units pays, given their bins."""
         raise NotImplementedError
 
-    def write_bins(self, tape: Tape, costs: list[float]) -> None:
+    def write_bins(self, tape: CostTerms, costs: list[float]) -> None:
         """Write a cost for the candidates in each bin."""
         raise NotImplementedError
 
-    def cost(self, line: "Line", at: int, unit: int, before: Sequence[int]) -> float:
+    def cost(self, line: "VariableSequence", at: int, unit: int, before: Sequence[int]) -> float:
         return self.judge(self.sort(line.table, [*before, unit]))
 
-    def write(self, tape: Tape, line: "Line", at: int, before: Sequence[int], weight: float) -> None:
+    def write(
+        self, tape: CostTerms, line: "VariableSequence", at: int, before: Sequence[int], weight: float
+    ) -> None:
         past = self.sort(line.table, before)
         self.write_bins(tape, [weight * self.judge([*past, each]) for each in range(self.bins())])
 
-    def write_ahead(self, tape: Tape, line: "Line", at: int, later: list[Later]) -> None:
+    def write_ahead(self, tape: CostTerms, line: "VariableSequence", at: int, later: list[Later]) -> None:
         costs = [0.0] * self.bins()
         for each in later:
             run = self.sort(line.table, [*each.left, 0, *each.right, line.units[each.at]])

@@ -13,8 +13,8 @@ from functools import partial
 from random import Random
 
 from sideman.solver.curves import WALL
-from sideman.solver.domain import Chooser, Domain, Pick
-from sideman.solver.line import Line
+from sideman.solver.domain import Domain, Pick, Picker
+from sideman.solver.sequence import VariableSequence
 
 _BEST = Pick()
 _JOLT_UNITS = 8
@@ -25,7 +25,9 @@ _TENURE = 4
 
 
 class Search:
-    def __init__(self, line: Line, domains: Sequence[Domain], chooser: Chooser, dice: Random) -> None:
+    def __init__(
+        self, line: VariableSequence, domains: Sequence[Domain], chooser: Picker, dice: Random
+    ) -> None:
         self._line, self._domains, self._chooser, self._dice = line, domains, chooser, dice
         self._count = len(domains)
         self._paid: list[dict[str, float]] = [{} for _ in domains]

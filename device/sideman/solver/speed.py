@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from sideman.base.jit import kernel
 from sideman.solver.changes import Add, SetTarget
-from sideman.solver.compiled.lanes import WIDTH, larger, least, load, spread
+from sideman.solver.compiled.float_vectors import WIDTH, larger, least, load, spread
 from sideman.solver.compiled.tree import aligned
 from sideman.solver.constraints import Distance
 from sideman.solver.nearest import Nearest

@@ -10,7 +10,7 @@ from sideman.base.errors import SidemanError
 from sideman.corpus.drums import Drum
 from sideman.corpus.grooves.notation import parse_grooves
 from sideman.corpus.grooves.perform import perform
-from sideman.corpus.table import beat_of
+from sideman.corpus.stroke_table import beat_of
 
 
 def places(text):

@@ -3,8 +3,8 @@ import json
 import numpy as np
 import pytest
 
-from bench.recordings_engine import faults, performed
-from bench.recordings_playback import error_db, play
+from bench.support.recordings_engine import faults, performed
+from bench.support.recordings_playback import error_db, play
 from sideman.corpus.assemble import assemble, gather
 from sideman.corpus.building.build import build
 from sideman.corpus.recordings import bars as recorded

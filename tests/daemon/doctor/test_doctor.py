@@ -6,8 +6,9 @@ import pytest
 from gpiozero import Device
 from gpiozero.pins.mock import MockFactory
 
-from sideman.daemon.client import NotRunningError
-from sideman.daemon.doctor import board, devices, headroom, rounds
+from sideman.daemon.control.client import NotRunningError
+from sideman.daemon.doctor import all_checks as rounds
+from sideman.daemon.doctor import board, devices, headroom
 from sideman.daemon.settings import Settings
 from sideman.drivers import cards, gpio, pins
 

@@ -9,10 +9,10 @@ import pytest
 from bench.stick import saved, write_beat, write_stick
 from sideman.corpus import store
 from sideman.corpus.kits.find import load_kit
-from sideman.daemon import client
-from sideman.daemon.stick import music, shelf
+from sideman.daemon.control import client
+from sideman.daemon.stick import data_folder, music
+from sideman.daemon.stick.data_folder import files_of
 from sideman.daemon.stick.importer import import_stick
-from sideman.daemon.stick.shelf import files_of
 
 
 @pytest.fixture
@@ -82,11 +82,11 @@ def fail_part_way(monkeypatch):
     def full(*_, **__):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(shelf.os, "fsync", full)
+    monkeypatch.setattr(data_folder.os, "fsync", full)
 
 
 def leave_no_reserve(monkeypatch):
-    monkeypatch.setattr(shelf, "RESERVE_BYTES", 2**60)
+    monkeypatch.setattr(data_folder, "RESERVE_BYTES", 2**60)
 
 
 @pytest.mark.parametrize("fill", [fail_part_way, leave_no_reserve])

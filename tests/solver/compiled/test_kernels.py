@@ -13,7 +13,7 @@ from sideman.solver.changes import SetWeight
 from sideman.solver.compiled import kernels
 from sideman.solver.constraints import Distance, Taboo
 from sideman.solver.curves import WALL
-from sideman.solver.domain import Chooser, Domain, Pick
+from sideman.solver.domain import Domain, Pick, Picker
 from sideman.solver.maps import Crossfade
 from sideman.solver.nearest import Nearest
 from sideman.solver.speed import even_weights, random_table
@@ -44,7 +44,7 @@ def world(count, smooth):
             "y": dice.normal(size=count).astype("f").tolist(),
         }
     table = table_of(columns)
-    return columns, table, Domain(table, np.arange(count), {"x": 1, "y": 2, "bar": 0.1}), Chooser(table)
+    return columns, table, Domain(table, np.arange(count), {"x": 1, "y": 2, "bar": 0.1}), Picker(table)
 
 
 @settings(max_examples=200)

@@ -8,7 +8,7 @@ import pytest
 
 from sideman.base.errors import SidemanError
 from sideman.dsp.sounds import RATE
-from sideman.studio.scene.parts import Part
+from sideman.studio.scene.node_player import NodePlayer
 from tests.studio.found import EXAMPLES, level_db, strongest_hz
 
 ITEMS = [{"play": "a440"}, {"play": "ping"}, {"play": "hiss", "once": True, "likelihood": 99}]
@@ -124,7 +124,7 @@ def test_parts_are_freed_without_the_garbage_collector(live):
         for half in range(6):
             scene.start(half * RATE // 2)
             scene.render(half * RATE // 2, RATE // 2)
-        assert 10 < sum(isinstance(each, Part) for each in gc.get_objects()) < 70
+        assert 10 < sum(isinstance(each, NodePlayer) for each in gc.get_objects()) < 70
     finally:
         gc.enable()
 

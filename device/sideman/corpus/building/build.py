@@ -17,7 +17,7 @@ import msgspec
 from sideman.base.errors import SidemanError
 from sideman.corpus import store
 from sideman.corpus.assemble import assemble, bars_of, gather, join_credits, unique
-from sideman.corpus.building.jobs import Job, Part, origin_of, result_of
+from sideman.corpus.building.jobs import BuildJob, Part, origin_of, result_of
 from sideman.corpus.building.labels import Options
 from sideman.corpus.building.sources import Finder, Source, digest
 from sideman.corpus.building.workers import work_through
@@ -117,7 +117,7 @@ class _Run:
         self.origins = dict(sorted(self.origins.items()))
         return assemble(*gather([(kept, self._old.slices), *new]))
 
-    def _plan(self, source: Source, options: Options, workshop: Path) -> Job | None:
+    def _plan(self, source: Source, options: Options, workshop: Path) -> BuildJob | None:
         try:
             origin = origin_of(source, options)
         except OSError as error:
@@ -131,7 +131,7 @@ class _Run:
         self._planned[name] = origin
         self._taken.add(name)
         key = digest(f"{name} {origin.content} {origin.settings}")
-        return Job(replace(source, name=name), options, workshop / f"{key}.npz")
+        return BuildJob(replace(source, name=name), options, workshop / f"{key}.npz")
 
     def _name(self, source: Source, origin: Origin) -> str:
         """A file keeps its name from build to build. Another file of the same name gets a number."""
@@ -146,7 +146,7 @@ class _Run:
             return name
         return unique([source.name], self._taken)[0] if source.name in self._taken else source.name
 
-    def _collect(self, job: Job, state: Literal["added", "resumed"]) -> bool:
+    def _collect(self, job: BuildJob, state: Literal["added", "resumed"]) -> bool:
         part, name = result_of(job), job.source.name
         if part is None:
             return False

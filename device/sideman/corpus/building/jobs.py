@@ -27,7 +27,7 @@ Part = tuple[list[Bar], Sounds]
 
 
 @dataclass(frozen=True)
-class Job:
+class BuildJob:
     source: Source
     options: Options
     result: Path
@@ -40,7 +40,7 @@ def origin_of(source: Source, options: Options) -> Origin:
     return Origin(source.place, content, digest(repr((ANALYSIS, source.listed, source.named, options))))
 
 
-def work(job: Job) -> str | None:
+def work(job: BuildJob) -> str | None:
     """Do a job. Returns why the file gave no bars, if it gave none."""
     try:
         part = _read(job.source, job.options)
@@ -99,7 +99,7 @@ def _keep(part: Part, path: Path) -> None:
         )
 
 
-def result_of(job: Job) -> Part | None:
+def result_of(job: BuildJob) -> Part | None:
     """What a job left, or None if it has not run or was cut off: the file carries its own checksums."""
     try:
         with job.result.open("rb") as file, np.load(file, allow_pickle=False) as kept:

@@ -11,8 +11,8 @@ from sideman.base.errors import SidemanError
 from sideman.corpus.building.labels import Label, Options
 from sideman.corpus.building.notemap import drum_hits
 from sideman.corpus.building.ragged import end_on_bar_line, whole_fills, whole_grooves
+from sideman.corpus.stroke_table import Floats, beat_of
 from sideman.corpus.styles import UNKNOWN
-from sideman.corpus.table import Floats, beat_of
 from sideman.corpus.units import MAX_BEATS, STROKE, Bar, beats_in
 from sideman.dsp.midifile import Performance
 

@@ -7,7 +7,7 @@ these is quiet on paper, so the engine would choose it whenever the player playe
 import numpy as np
 
 from sideman.corpus.drums import Drum
-from sideman.corpus.table import CRASHES, Floats, beat_of
+from sideman.corpus.stroke_table import CRASHES, Floats, beat_of
 from sideman.corpus.units import Bar
 
 _STRAY_SHARE = 0.25

@@ -12,14 +12,14 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 
 from sideman.base.errors import SidemanError
-from sideman.corpus.building.jobs import Job, work
+from sideman.corpus.building.jobs import BuildJob, work
 
 _MIDI_FILES_WORTH_A_PROCESS = 100
 
 
 def work_through(
-    jobs: Sequence[Job], processes: int | None = None
-) -> Generator[tuple[Job, str | None], None, None]:
+    jobs: Sequence[BuildJob], processes: int | None = None
+) -> Generator[tuple[BuildJob, str | None], None, None]:
     """Yield each job as it ends, with the reason if it gave no bars."""
     if processes is None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -13,7 +13,7 @@ import numpy as np
 from sideman.corpus.assemble import unique
 from sideman.corpus.drums import Drum
 from sideman.corpus.grooves.notation import DYNAMICS, Groove, Note
-from sideman.corpus.table import Floats
+from sideman.corpus.stroke_table import Floats
 from sideman.corpus.units import EARLY_BEATS, STROKE, Bar
 
 PHRASE_BARS = 8

@@ -1,4 +1,4 @@
-"""A kit on its way in: `Instrument`s name files on disk, and a `Piece` holds one drum's audio."""
+"""A kit on its way in: `Instrument`s name files on disk, and a `KitPiece` holds one drum's audio."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -32,7 +32,7 @@ class Instrument:
 
 
 @dataclass(frozen=True)
-class Take:
+class LoadedSample:
     """One layer, mono or stereo, at `RATE`, with `lead` frames before its attack."""
 
     audio: Audio
@@ -41,9 +41,9 @@ class Take:
 
 
 @dataclass(frozen=True)
-class Piece:
+class KitPiece:
     """One drum or cymbal, with its takes from soft to hard."""
 
     name: str
-    takes: tuple[Take, ...]
+    takes: tuple[LoadedSample, ...]
     pan: float = 0.0

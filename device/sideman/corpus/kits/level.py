@@ -9,7 +9,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from sideman.corpus.drums import Drum
-from sideman.corpus.kits.instruments import Piece, Take
+from sideman.corpus.kits.instruments import KitPiece, LoadedSample
 from sideman.corpus.kits.kit import Kit
 from sideman.dsp.sounds import HAT_GROUP, RATE, Audio, Sound, pack
 
@@ -55,7 +55,7 @@ def loudness(audio: Audio) -> float:
     return float(np.sqrt(2 * np.mean(np.sum(power * _EAR, axis=-1))) / _WINDOW) + 1e-12
 
 
-def level(name: str, pieces: Mapping[Drum, Piece]) -> Kit:
+def level(name: str, pieces: Mapping[Drum, KitPiece]) -> Kit:
     """Make a kit from a piece for every drum."""
     sounds: list[Sound] = []
     sound = np.zeros((len(Drum), 128), np.int32)
@@ -76,7 +76,7 @@ def level(name: str, pieces: Mapping[Drum, Piece]) -> Kit:
     return Kit(name, pack(sounds), sound, gain.astype(np.float32), tuple(pieces[drum].name for drum in Drum))
 
 
-def _place(take: Take, drum: Drum, pan: float) -> Sound:
+def _place(take: LoadedSample, drum: Drum, pan: float) -> Sound:
     """Pan a take, and let the hi-hat's strokes cut each other off."""
     stereo = np.empty((len(take.audio), 2), np.float32)
     for side, sign in enumerate((-1, 1)):

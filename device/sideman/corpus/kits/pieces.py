@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from sideman.corpus.drums import Drum
-from sideman.corpus.kits.instruments import Instrument, Piece
+from sideman.corpus.kits.instruments import Instrument, KitPiece
 from sideman.corpus.kits.names import candidates
 from sideman.corpus.kits.synth import synthesise
 from sideman.corpus.kits.takes import RING_SECONDS, read_piece, resample, trim
@@ -33,7 +33,7 @@ _METAL = {
 }
 
 
-def read_pieces(instruments: list[Instrument]) -> dict[Drum, Piece]:
+def read_pieces(instruments: list[Instrument]) -> dict[Drum, KitPiece]:
     """The drums that the kit has. No sound plays two of them, though kits often list one twice."""
     pieces, taken = {}, set()
     for drum, found in sorted(candidates(instruments).items()):
@@ -52,18 +52,18 @@ def _sound_of(instrument: Instrument) -> tuple[Path, float]:
     return hardest.path, hardest.semitones
 
 
-def _booms(piece: Piece) -> bool:
+def _booms(piece: KitPiece) -> bool:
     """Whether most of it lies below 200 Hz, as no cymbal's or bell's sound does."""
     power = np.abs(np.fft.rfft(piece.takes[-1].audio[: RATE // 10].T, RATE // 10)) ** 2
     return bool(power[..., 2:20].sum() > power[..., 20:].sum())
 
 
-def complete(pieces: dict[Drum, Piece]) -> dict[Drum, Piece]:
+def complete(pieces: dict[Drum, KitPiece]) -> dict[Drum, KitPiece]:
     """The pieces, with a stand-in for each missing drum."""
     return {drum: pieces.get(drum) or _stand_in(drum, pieces) for drum in Drum}
 
 
-def _stand_in(drum: Drum, pieces: dict[Drum, Piece]) -> Piece:
+def _stand_in(drum: Drum, pieces: dict[Drum, KitPiece]) -> KitPiece:
     for relative, semitones in STAND_INS.get(drum, ()):
         if piece := pieces.get(relative):
             tuned = (

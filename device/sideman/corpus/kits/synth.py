@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sideman.corpus.drums import Drum
-from sideman.corpus.kits.instruments import Piece, Take
+from sideman.corpus.kits.instruments import KitPiece, LoadedSample
 from sideman.corpus.kits.physics import FORCES, Partials, later, mix, modes, wash
 from sideman.dsp.sounds import Audio
 
@@ -142,11 +142,11 @@ _RECIPES: dict[Drum, tuple[Callable[[], Audio], float]] = {
 }
 
 
-def synthesise(drum: Drum) -> Piece:
+def synthesise(drum: Drum) -> KitPiece:
     """One drum, with a layer for each force. It is the same every time."""
     recipe, pan = _RECIPES[drum]
     layers = recipe()
     fade = layers.shape[1] // 8
     layers[:, -fade:] *= np.linspace(1, 0, fade, dtype=np.float32)
-    takes = tuple(Take(audio, float(force)) for audio, force in zip(layers, FORCES, strict=True))
-    return Piece(f"synth {drum.name.lower().replace('_', ' ')}", takes, pan)
+    takes = tuple(LoadedSample(audio, float(force)) for audio, force in zip(layers, FORCES, strict=True))
+    return KitPiece(f"synth {drum.name.lower().replace('_', ' ')}", takes, pan)

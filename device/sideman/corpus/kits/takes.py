@@ -11,7 +11,7 @@ import soxr
 
 from sideman.base.errors import SidemanError
 from sideman.corpus.drums import Drum
-from sideman.corpus.kits.instruments import Instrument, Layer, Piece, Take
+from sideman.corpus.kits.instruments import Instrument, KitPiece, Layer, LoadedSample
 from sideman.corpus.kits.level import loudness
 from sideman.dsp.audiofile import read_audio
 from sideman.dsp.sounds import RATE, Audio
@@ -32,7 +32,7 @@ _TAIL = 1e-3  # a sound has ended once it stays 60 dB under its peak
 _log = logging.getLogger(__name__)
 
 
-def read_piece(instrument: Instrument, drum: Drum) -> Piece | None:
+def read_piece(instrument: Instrument, drum: Drum) -> KitPiece | None:
     """The instrument's audio, or None if none of it sounds. A file that cannot be read is named."""
     layers = instrument.layers
     picks = np.unique(np.linspace(0, len(layers) - 1, MAX_LAYERS).round().astype(int))
@@ -48,7 +48,7 @@ def read_piece(instrument: Instrument, drum: Drum) -> Piece | None:
     if layers[0].top is None:
         takes.sort(key=lambda take: loudness(take.audio))
         takes = [replace(take, top=i / len(takes)) for i, take in enumerate(takes, 1)]
-    return Piece(instrument.name, tuple(takes), instrument.pan) if takes else None
+    return KitPiece(instrument.name, tuple(takes), instrument.pan) if takes else None
 
 
 def resample(audio: Audio, rate: float, semitones: float) -> Audio:
@@ -57,7 +57,7 @@ def resample(audio: Audio, rate: float, semitones: float) -> Audio:
     return audio if played == RATE else soxr.resample(audio, played, RATE)
 
 
-def trim(audio: Audio, top: float, seconds: float) -> Take | None:
+def trim(audio: Audio, top: float, seconds: float) -> LoadedSample | None:
     """Cut the silence from both ends, and fade out what rings on past `seconds`. None for silence."""
     level = np.abs(audio) if audio.ndim == 1 else np.maximum(np.abs(audio[:, 0]), np.abs(audio[:, 1]))
     peak = level.max(initial=0)
@@ -72,7 +72,7 @@ def trim(audio: Audio, top: float, seconds: float) -> Take | None:
     fall = len(cut) // (3 if end < heard else 10)
     cut.T[..., :rise] *= np.linspace(0, 1, rise, dtype=np.float32)
     cut.T[..., len(cut) - fall :] *= np.linspace(1, 0, fall, dtype=np.float32)
-    return Take(cut, top, attack - start)
+    return LoadedSample(cut, top, attack - start)
 
 
 def _read_layer(layer: Layer) -> Audio:

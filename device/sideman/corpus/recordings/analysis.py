@@ -11,7 +11,7 @@ from sideman.corpus.recordings.barlines import Measure
 from sideman.corpus.recordings.counting import Count, count_bars, inside
 from sideman.corpus.recordings.hints import Hints, numbers_in, stated_bpm
 from sideman.corpus.recordings.hits import Hits, find_hits
-from sideman.corpus.recordings.loops import Loop, find_loop, keeps_to, stated_loop
+from sideman.corpus.recordings.loops import RecordedLoop, find_loop, keeps_to, stated_loop
 from sideman.corpus.recordings.solos import Span, drum_odds, find_solos
 from sideman.dsp.audiofile import stream_audio
 from sideman.dsp.bands import BANDS_RATE, Bands, measure
@@ -95,7 +95,7 @@ def analyse_bands(bands: Bands, hints: Hints, numbers: Sequence[float] = ()) -> 
     return Analysis(bands, hits, odds, solos, count)
 
 
-def _looped(found: Analysis, loop: Loop) -> Analysis:
+def _looped(found: Analysis, loop: RecordedLoop) -> Analysis:
     seconds, period = found.bands.seconds, 60 / loop.bpm
     bars = [Measure(i * loop.metre * period, loop.bpm, loop.metre) for i in range(loop.bars)]
     end, solos = min(bars[-1].end, seconds), found.solos

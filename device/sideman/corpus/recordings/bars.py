@@ -12,8 +12,8 @@ from sideman.corpus.recordings.hints import Hints
 from sideman.corpus.recordings.level import levelled
 from sideman.corpus.recordings.strokes import strokes_of
 from sideman.corpus.slices import Cut, cut_slices
+from sideman.corpus.stroke_table import StrokeTable, beat_of
 from sideman.corpus.styles import style_in
-from sideman.corpus.table import Table, beat_of
 from sideman.corpus.units import Bar
 from sideman.dsp.audiofile import stream_audio
 from sideman.dsp.sounds import Sounds
@@ -94,7 +94,7 @@ def _within_limit(runs: list[list[Measure]]) -> list[list[Measure]]:
 
 def _with_fills(bars: list[Bar]) -> list[Bar]:
     """A fill is known by how it departs from the bars around it, so most bars are never fills."""
-    fills = [kind == "fill" for kind in kinds(Table(bars))] if len(bars) > 1 else [False] * len(bars)
+    fills = [kind == "fill" for kind in kinds(StrokeTable(bars))] if len(bars) > 1 else [False] * len(bars)
     return (
         bars
         if all(fills)

@@ -23,13 +23,13 @@ _WANDER_SECONDS = 0.03
 
 
 @dataclass(frozen=True)
-class Loop:
+class RecordedLoop:
     bpm: float
     metre: int
     bars: int
 
 
-def stated_loop(hits: Hits, seconds: float, bpm: float, beats: int | None) -> Loop | None:
+def stated_loop(hits: Hits, seconds: float, bpm: float, beats: int | None) -> RecordedLoop | None:
     """A file with a known tempo is a loop if it keeps to that grid from its first sample. It may ring on."""
     period = 60 / bpm
     fit = _fit(hits, period)[0]
@@ -41,18 +41,18 @@ def stated_loop(hits: Hits, seconds: float, bpm: float, beats: int | None) -> Lo
                 and seconds <= LONGEST_SECONDS
                 and _starts_a_bar(hits, period, count, each, 12)
             ):
-                return Loop(bpm, each, count // each)
+                return RecordedLoop(bpm, each, count // each)
     count = int((seconds + _SLACK_SECONDS) / period)
     each = _metres(hits, period, count, beats)[0]
     bars = min(count // each, int(hits.times[-1] / period / each + 0.6))
     if bars and fit > _ON_GRID and hits.times[0] < 0.05 and _starts_a_bar(hits, period, bars * each, each, 8):
-        return Loop(bpm, each, bars)
+        return RecordedLoop(bpm, each, bars)
     return None
 
 
 def find_loop(
     hits: Hits, seconds: float, beats: int | None, numbers: Sequence[float], rival_bpm: float | None
-) -> Loop | None:
+) -> RecordedLoop | None:
     """The best whole number of bars, if it is nearly as believable as the tempo that tracking found."""
     if seconds > LONGEST_SECONDS:
         return None
@@ -82,7 +82,7 @@ def find_loop(
         if score > best and _starts_a_bar(hits, period, count, each, 8):
             whole = named[0] if named else round(60 / period)
             exact = abs(count * 60 / whole - seconds) < (0.02 if named else 0.001)
-            found, best = Loop(float(whole) if exact else 60 / period, each, count // each), score
+            found, best = RecordedLoop(float(whole) if exact else 60 / period, each, count // each), score
     return found
 
 
@@ -92,7 +92,7 @@ def _cut_to_a_whole_tempo(seconds: float, count: int) -> bool:
     return abs(whole - seconds) < _CUT_SECONDS < abs(round(2 * seconds) / 2 - seconds)
 
 
-def keeps_to(loop: Loop, tracked: Floats) -> bool:
+def keeps_to(loop: RecordedLoop, tracked: Floats) -> bool:
     """A long take that is a whole number of bars is still no loop if its beats wander from the grid."""
     if loop.bars <= 4 or len(tracked) < 8:
         return True

@@ -7,7 +7,7 @@ from sideman.corpus.descriptors import describe
 from sideman.corpus.recordings.analysis import Analysis
 from sideman.corpus.recordings.bars import plan_bars
 from sideman.corpus.recordings.hints import Hints
-from sideman.corpus.table import Table
+from sideman.corpus.stroke_table import StrokeTable
 
 FORMAT = 1
 
@@ -17,7 +17,7 @@ _SOLOS_SHOWN = 12
 def facts(found: Analysis, hints: Hints) -> dict[str, Any]:
     """What `analyze --json` prints. Times are in seconds."""
     plan = plan_bars(found, "", hints)
-    described = describe(Table(plan.bars))
+    described = describe(StrokeTable(plan.bars))
     return {
         "format": FORMAT,
         "seconds": round(found.bands.seconds, 4),

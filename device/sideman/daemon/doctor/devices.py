@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 
+from sideman.daemon.audio.output import Output
 from sideman.daemon.doctor.finding import Finding, Status, output_of
 from sideman.daemon.faults import Faults
-from sideman.daemon.output import Output
-from sideman.daemon.rig import I2C_BUS
+from sideman.daemon.peripherals import I2C_BUS
 from sideman.daemon.settings import Settings
 from sideman.drivers import cards, pins
 from sideman.drivers.midi import MidiPorts

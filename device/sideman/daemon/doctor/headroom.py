@@ -13,7 +13,7 @@ from sideman.daemon.doctor.finding import Finding
 from sideman.daemon.settings import Settings
 from sideman.drummer.engine import Engine
 from sideman.drummer.events import Control, Midi
-from sideman.drummer.stage import Stage
+from sideman.drummer.setup.assets import Assets
 from sideman.dsp.sounds import RATE
 
 SECONDS, BPM, NOTES_A_SECOND = 20, 180, 12
@@ -29,9 +29,9 @@ class Effort(NamedTuple):
     decision_ms: float
 
 
-def measure(stage: Stage, block_frames: int) -> Effort:
+def measure(assets: Assets, block_frames: int) -> Effort:
     jobs: list[Callable[[], None]] = []
-    engine = Engine(stage, jobs.append)
+    engine = Engine(assets, jobs.append)
     for name, value in (("tempo", BPM), ("reactivity", 1.0), ("intensity", 0.9), ("play", None)):
         engine.send(Control(0, name, value))
     for note in range(SECONDS * NOTES_A_SECOND):

@@ -13,11 +13,11 @@ from sideman.base.text import LIMIT_BYTES, printable
 from sideman.base.toml import read_toml
 from sideman.corpus import store
 from sideman.corpus.kits.find import MAX_ARCHIVE_BYTES, load_kit
+from sideman.daemon.stick.data_folder import DataFolder
 from sideman.daemon.stick.music import CORPUS, add_music, check_memory
-from sideman.daemon.stick.shelf import Shelf
 from sideman.daemon.stick.survey import survey
-from sideman.drummer.personality.personality import Personality
-from sideman.drummer.songs import Song, read_setlist
+from sideman.drummer.choosing.personality.personality import Personality
+from sideman.drummer.song.songs import Song, read_setlist
 
 _PLURALS = {"corpus": "corpora", "personality": "personalities"}
 
@@ -46,7 +46,7 @@ def import_stick(stick: Path, home: Path, tell: Callable[[str], None] = lambda _
     """Bring in what is new. `tell` is given news of a long import as it goes."""
     if home.resolve().is_relative_to(stick.resolve()) or stick.resolve().is_relative_to(home.resolve()):
         raise SidemanError(f"{stick}: overlaps the data folder, {home}")
-    found, shelf, report = survey(stick), Shelf(home), Report()
+    found, data_folder, report = survey(stick), DataFolder(home), Report()
     report.problems += [printable(f"{path.name}: cannot be read") for path in found.unreadable]
     report.problems += [
         printable(f"{path.relative_to(stick)}: a second set list") for path in found.setlists[1:]
@@ -64,16 +64,16 @@ def import_stick(stick: Path, home: Path, tell: Callable[[str], None] = lambda _
             if sum(file.stat().st_size for file in files.values()) > limit_bytes:
                 raise SidemanError(f"larger than the limit of {limit_bytes // 2**20} MiB")
             tell(f"Reading {place.name}")
-            new = shelf.put(place, files, check)
+            new = data_folder.put(place, files, check)
             report.added += Counter({thing: int(new)})
             report.lines.append(printable(f"{place}: {'added' if new else 'already in'}"))
 
-    with shelf.locked():
+    with data_folder.locked():
         for kit in found.kits:
             put("kit", Path("kits", kit.name), kit.files, lambda draft: load_kit(str(draft)))
         for corpus in found.corpora:
             place = Path("corpora", corpus.name)
-            put("corpus", place, corpus.files, partial(_check_corpus, shelf, place))
+            put("corpus", place, corpus.files, partial(_check_corpus, data_folder, place))
         for scenes in found.scenes:
             put("scenes folder", Path("scenes"), scenes.files, lambda draft: None)
         for file in found.personalities:
@@ -81,14 +81,16 @@ def import_stick(stick: Path, home: Path, tell: Callable[[str], None] = lambda _
             put("personality", place, {Path(): file}, partial(read_toml, kind=Personality))
         if found.music:
             with _attempt("the music", report):
-                _add_music(found.music, shelf, tell, report)
+                _add_music(found.music, data_folder, tell, report)
         for file in found.setlists[:1]:  # last, so that what its songs name is there before it
             put("set list", Path("setlist.toml"), {Path(): file}, partial(read_setlist, defaults=Song()))
     return report
 
 
-def _add_music(paths: list[Path], shelf: Shelf, tell: Callable[[str], None], report: Report) -> None:
-    for outcome in add_music(paths, shelf, tell):
+def _add_music(
+    paths: list[Path], data_folder: DataFolder, tell: Callable[[str], None], report: Report
+) -> None:
+    for outcome in add_music(paths, data_folder, tell):
         if outcome.state == "skipped":
             report.problems.append(printable(f"{outcome.name}: {outcome.cause}"))
         else:
@@ -96,8 +98,8 @@ def _add_music(paths: list[Path], shelf: Shelf, tell: Callable[[str], None], rep
             report.added += Counter(bar=outcome.bars)
 
 
-def _check_corpus(shelf: Shelf, place: Path, draft: Path) -> None:
-    check_memory(shelf, place, draft)
+def _check_corpus(data_folder: DataFolder, place: Path, draft: Path) -> None:
+    check_memory(data_folder, place, draft)
     store.load(draft)
 
 

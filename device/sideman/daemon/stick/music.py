@@ -11,7 +11,7 @@ from pathlib import Path
 
 from sideman.base.errors import SidemanError
 from sideman.corpus.building.build import Outcome, build
-from sideman.daemon.stick.shelf import Shelf, files_of, remove, swap_in
+from sideman.daemon.stick.data_folder import DataFolder, files_of, remove, swap_in
 
 CORPUS = Path("corpora/usb")
 MEMORY_SHARE = 1 / 8
@@ -20,9 +20,11 @@ MEMORY_SHARE = 1 / 8
 _TELL_SECONDS = 2.0
 
 
-def check_memory(shelf: Shelf, place: Path, draft: Path) -> None:
+def check_memory(data_folder: DataFolder, place: Path, draft: Path) -> None:
     """Refuse a `draft` that, in place of `place`, would leave more corpora than can be loaded."""
-    others = [folder for folder in shelf.home.glob("corpora/[!.]*") if folder != shelf.home / place]
+    others = [
+        folder for folder in data_folder.home.glob("corpora/[!.]*") if folder != data_folder.home / place
+    ]
     files = [file for folder in (*others, draft) for file in files_of(folder).values()]
     size_bytes = sum(file.stat().st_size for file in files if file.suffix in (".npy", ".npz"))
     limit_bytes = MEMORY_SHARE * os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
@@ -30,23 +32,23 @@ def check_memory(shelf: Shelf, place: Path, draft: Path) -> None:
         raise SidemanError(f"too much audio: this board has room for {limit_bytes / 1e6:.0f} MB of corpora")
 
 
-def add_music(paths: list[Path], shelf: Shelf, tell: Callable[[str], None]) -> list[Outcome]:
+def add_music(paths: list[Path], data_folder: DataFolder, tell: Callable[[str], None]) -> list[Outcome]:
     """Each file's outcome. If it raises, the corpus is as it was."""
-    draft, target = shelf.bench / CORPUS.name, shelf.home / CORPUS
+    draft, target = data_folder.bench / CORPUS.name, data_folder.home / CORPUS
     outcomes: list[Outcome] = []
     told = time.monotonic()
 
     def watch(outcome: Outcome, total: int) -> None:
         nonlocal told
         outcomes.append(outcome)
-        shelf.need(0)
+        data_folder.need(0)
         if time.monotonic() - told > _TELL_SECONDS:
             told = time.monotonic()
-            check_memory(shelf, CORPUS, draft)
+            check_memory(data_folder, CORPUS, draft)
             tell(f"Reading file {len(outcomes)} of {total}")
 
     try:
-        shelf.need(0)
+        data_folder.need(0)
         draft.mkdir(exist_ok=True)
         for file in draft.glob("[!.]*"):
             remove(file)
@@ -54,8 +56,8 @@ def add_music(paths: list[Path], shelf: Shelf, tell: Callable[[str], None]) -> l
             (draft / file.name).hardlink_to(file)
         build(paths, draft, processes=1, watch=watch)
         if any(outcome.bars for outcome in outcomes):
-            check_memory(shelf, CORPUS, draft)
-            shelf.need(0)
+            check_memory(data_folder, CORPUS, draft)
+            data_folder.need(0)
             swap_in(draft, target)
     except (SidemanError, OSError):
         remove(draft)

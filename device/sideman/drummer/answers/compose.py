@@ -13,7 +13,7 @@ import numpy as np
 from sideman.drummer.answers.harmony import LEAP, chord_model, pitches_in, scale_for, tones
 from sideman.drummer.answers.memory import ENDING, Heard
 from sideman.drummer.answers.notation import Chart, Pin
-from sideman.listen.phrases_melody import Note
+from sideman.listen.phrases.melody import Note
 from sideman.solver.markov.chain import Chain
 from sideman.solver.markov.constraints import Allow
 from sideman.solver.markov.model import Model
@@ -32,7 +32,7 @@ _LEAST_LEFT = 0.4
 _TRIES = 8
 
 
-class Request(NamedTuple):
+class AnswerRequest(NamedTuple):
     kind: Kind
     notes: Sequence[Note]
     """The phrase, moved to where the reply will sound and with the chords that will be under it."""
@@ -54,18 +54,18 @@ def place(
     return moved
 
 
-def compose(request: Request, rng: np.random.Generator) -> list[Note]:
+def compose(request: AnswerRequest, rng: np.random.Generator) -> list[Note]:
     """The whole reply, beginning with whatever has been played of it."""
     kind, notes, heard, _, played = request
     phrase, done = [note.pitch for note in notes], len(played)
     register = range(max(min(phrase) - _MARGIN_SEMITONES, 0), min(max(phrase) + _MARGIN_SEMITONES + 1, 128))
     order = 2 if len(heard.pitches) >= _SECOND_ORDER_NOTES and len(notes) <= _SECOND_ORDER_LENGTH else 1
-    models, wishes = _harmony(request, register, order)
-    wishes += _form(request, register) + _pins(request, register)
+    models, options = _harmony(request, register, order)
+    options += _form(request, register) + _pins(request, register)
     history = played or (() if kind == "variation" else phrase)
 
     def chain(*more: Allow) -> Chain:
-        left = [*wishes, *more]
+        left = [*options, *more]
         if done:
             left = [Allow(at - done, states, rank) for at, states, rank in left]
         return Chain(models[done:], len(notes) - done, left, history)
@@ -82,7 +82,7 @@ def compose(request: Request, rng: np.random.Generator) -> list[Note]:
     ]
 
 
-def _harmony(request: Request, register: range, order: int) -> tuple[list[Model], list[Allow]]:
+def _harmony(request: AnswerRequest, register: range, order: int) -> tuple[list[Model], list[Allow]]:
     """Each note's model, and the constraints that keep it to its chord."""
     notes, heard = request.notes, request.heard
     chords = dict.fromkeys(note.chord for note in notes)
@@ -98,24 +98,26 @@ def _harmony(request: Request, register: range, order: int) -> tuple[list[Model]
         weights[-len(notes) :] *= _PHRASE_WEIGHT
         models[0] = Model(order, LEAP)
         models[0].learn(heard.pitches, weights)
-    wishes = []
+    options = []
     for at, note in enumerate(notes):
-        wishes.append(Allow(at, scales[note.chord], _SCALE) if note.chord else Allow(at, register, _REGISTER))
+        options.append(
+            Allow(at, scales[note.chord], _SCALE) if note.chord else Allow(at, register, _REGISTER)
+        )
         if note.chord and (note.beats >= _LONG_BEATS or at == len(notes) - 1):
-            wishes.append(Allow(at, arpeggios[note.chord], _CHORD_TONE))
-    return [models[note.chord] for note in notes], wishes
+            options.append(Allow(at, arpeggios[note.chord], _CHORD_TONE))
+    return [models[note.chord] for note in notes], options
 
 
-def _form(request: Request, register: range) -> list[Allow]:
+def _form(request: AnswerRequest, register: range) -> list[Allow]:
     """The ends that the kind asks for, and no false start or ending between them."""
     kind, notes, heard, *_ = request
     first, last, end = notes[0].pitch, notes[-1].pitch, len(notes) - 1
     endings = set(heard.pitches[heard.edges & ENDING > 0].tolist()) | {last}
     if kind == "variation":
-        wishes = [Allow(0, [first], _KIND), Allow(end, [last], _KIND)]
+        options = [Allow(0, [first], _KIND), Allow(end, [last], _KIND)]
     else:
-        wishes = [Allow(end, [first] if kind == "answer" else endings, _KIND)]
-        wishes.append(Allow(0, set(register) - {last} | {first}, _OTHER_EDGES))
+        options = [Allow(end, [first] if kind == "answer" else endings, _KIND)]
+        options.append(Allow(0, set(register) - {last} | {first}, _OTHER_EDGES))
 
     uses = np.bincount(heard.pitches + 1, minlength=129)[1:][register.start : register.stop]
     at_edge = np.bincount(heard.pitches[heard.edges > 0], minlength=128)[register.start : register.stop]
@@ -124,11 +126,11 @@ def _form(request: Request, register: range) -> list[Allow]:
     not_others = (register.start + np.flatnonzero(plain)).tolist()
     not_own = [pitch for pitch in register if pitch not in (first, last)]
     for at in range(1, end):
-        wishes += (Allow(at, not_own, _OWN_EDGES), Allow(at, not_others, _OTHER_EDGES))
-    return wishes
+        options += (Allow(at, not_own, _OWN_EDGES), Allow(at, not_others, _OTHER_EDGES))
+    return options
 
 
-def _pins(request: Request, register: range) -> list[Allow]:
+def _pins(request: AnswerRequest, register: range) -> list[Allow]:
     """Where two pins fall on one note, the later holds."""
     wanted = {pin.position(len(request.notes)): pin.pitches for pin in request.pins}
     return [

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sideman.listen.phrases import Phrase
+from sideman.listen.phrases.listener import Phrase
 from sideman.solver.markov.model import BREAK
 
 MAX_NOTES = 4096

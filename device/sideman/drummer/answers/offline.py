@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from sideman.base.errors import SidemanError
-from sideman.drummer.answers.compose import Kind, Request, compose, place
+from sideman.drummer.answers.compose import AnswerRequest, Kind, compose, place
 from sideman.drummer.answers.memory import Memory
 from sideman.drummer.answers.notation import Chart, Pin
-from sideman.drummer.answers.playback import Playback
+from sideman.drummer.answers.playback import AnswerPlayback
 from sideman.dsp.midifile import Performance, read_midi, write_midi
-from sideman.listen.phrases import Phrase, PhraseListener
+from sideman.listen.phrases.listener import Phrase, PhraseListener
 
 MAX_PHRASE_NOTES = 20_000
 MAX_LEARNED_NOTES = 500_000
@@ -59,12 +59,12 @@ def answer_file(
     first, last = phrase.notes[0], phrase.notes[-1]
     shift = math.ceil((last.beat + last.beats - first.beat) / bar - 1e-6) * bar if with_phrase else 0.0
     notes = place(phrase.notes, shift, bar, chart or Chart(), held=0)
-    reply = compose(Request(kind, notes, memory.recall(), pins), np.random.default_rng(seed % 2**64))
+    reply = compose(AnswerRequest(kind, notes, memory.recall(), pins), np.random.default_rng(seed % 2**64))
 
     # The reply takes the phrase's own time in seconds, so a rubato written as tempo changes is kept.
     seconds = [*(start for start, _ in performance.tempos), performance.seconds + 600.0]
     quarters = [performance.quarters(each) for each in seconds]
-    messages = Playback(reply).take(math.inf)
+    messages = AnswerPlayback(reply).take(math.inf)
     times = np.interp([beat - shift for beat, _ in messages], quarters, seconds) + np.interp(
         shift, quarters, seconds
     )

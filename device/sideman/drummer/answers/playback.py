@@ -3,14 +3,14 @@
 import math
 from collections.abc import Sequence
 
-from sideman.listen.phrases_melody import Note
+from sideman.listen.phrases.melody import Note
 
 Timed = tuple[float, bytes]
 
 _STALE_BEATS = 1.0  # a note this far behind the beat now being decided is left out, not played in a heap
 
 
-class Playback:
+class AnswerPlayback:
     def __init__(self, notes: Sequence[Note] = ()) -> None:
         self.notes = notes
         """One at a time, in order. Those not yet begun may be replaced."""

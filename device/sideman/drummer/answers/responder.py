@@ -10,12 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sideman.drummer.answers.compose import Kind, Request, compose, place
+from sideman.drummer.answers.compose import AnswerRequest, Kind, compose, place
 from sideman.drummer.answers.memory import Memory
 from sideman.drummer.answers.notation import Chart, Pin
-from sideman.drummer.answers.playback import Playback, Timed
-from sideman.listen.phrases import PhraseListener
-from sideman.listen.phrases_melody import Note
+from sideman.drummer.answers.playback import AnswerPlayback, Timed
+from sideman.listen.phrases.listener import PhraseListener
+from sideman.listen.phrases.melody import Note
 
 _FEWEST_NOTES = 2
 _LONGEST_WAIT_BEATS = 2.5
@@ -44,8 +44,8 @@ class Responder:
         self.memory = Memory()
         self._listener = PhraseListener()
         self._seed, self._jobs = seed % 2**64, 0
-        self._playback = Playback()
-        self._request: Request | None = None
+        self._playback = AnswerPlayback()
+        self._request: AnswerRequest | None = None
         self._draft: _Draft | None = None
         self._target: tuple[Pin, ...] = ()
         self._held = 0
@@ -78,7 +78,7 @@ class Responder:
         if phrase and len(phrase.notes) >= _FEWEST_NOTES:
             shift = shift_after(phrase.notes[0].beat, beat, beats_per_bar)
             notes = place(phrase.notes, shift, beats_per_bar, self._chart, held)
-            request = Request(self.kind, notes, self.memory.recall(), self._pins + self._target)
+            request = AnswerRequest(self.kind, notes, self.memory.recall(), self._pins + self._target)
         elif self._request and (self._target or held not in (0, self._held)) and not self._draft:
             played = [note.pitch for note in playback.notes[: playback.begun]]
             if len(played) == len(playback.notes):

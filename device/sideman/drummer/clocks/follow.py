@@ -1,7 +1,7 @@
 """The player's own tempo, from their notes."""
 
 from sideman.dsp.sounds import RATE
-from sideman.listen.follower import Follower
+from sideman.listen.tempo.follower import Follower
 
 
 class FollowClock:

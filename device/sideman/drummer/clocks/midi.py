@@ -5,7 +5,7 @@ shrinks when the errors lean one way, which means the tempo has changed. With no
 goes on. `MidiClock` puts the drummer's beats on that line, and slides onto it if it starts elsewhere.
 """
 
-from sideman.drummer.controls import FASTEST_BPM, SLOWEST_BPM
+from sideman.drummer.control.controls import FASTEST_BPM, SLOWEST_BPM
 from sideman.dsp.sounds import RATE
 
 PULSES_PER_QUARTER = 24

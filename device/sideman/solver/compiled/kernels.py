@@ -15,7 +15,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sideman.base.jit import kernel
-from sideman.solver.compiled.lanes import (
+from sideman.solver.compiled.byte_vectors import (
+    add_looked_up,
+    any_within,
+    least_octet,
+    load_octets,
+    nibbles,
+    no_octets,
+    store_octets,
+)
+from sideman.solver.compiled.float_vectors import (
     WIDTH,
     flags,
     least,
@@ -26,15 +35,6 @@ from sideman.solver.compiled.lanes import (
     spread,
     store,
     where,
-)
-from sideman.solver.compiled.octets import (
-    add_looked_up,
-    any_within,
-    least_octet,
-    load_octets,
-    nibbles,
-    no_octets,
-    store_octets,
 )
 from sideman.solver.compiled.pricing import (
     STACK_ROWS,

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sideman.base.jit import kernel
-from sideman.solver.compiled.lanes import (
+from sideman.solver.compiled.float_vectors import (
     WIDTH,
     common_bits,
     larger,

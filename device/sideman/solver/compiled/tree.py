@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sideman.base.jit import kernel
+from sideman.solver.compiled.float_vectors import WIDTH
 from sideman.solver.compiled.kernels import BINS, encode
-from sideman.solver.compiled.lanes import WIDTH
 from sideman.solver.compiled.pricing import START
 
 TREE_UNITS = 2048

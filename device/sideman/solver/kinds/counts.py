@@ -6,11 +6,11 @@ from itertools import pairwise
 from typing import ClassVar
 
 from sideman.base.errors import SidemanError
-from sideman.solver.curves import FAR, Piece, single
+from sideman.solver.cost_terms import CostTerms
+from sideman.solver.curves import FAR, Segment, single
 from sideman.solver.maps import MAX_POINTS, Amount, Number
 from sideman.solver.rules import Count, Counting
 from sideman.solver.table import Kind, Query, Table
-from sideman.solver.tape import Tape
 
 
 class Cardinality(Counting, frozen=True, kw_only=True, tag="cardinality"):
@@ -44,7 +44,7 @@ class Cardinality(Counting, frozen=True, kw_only=True, tag="cardinality"):
         whole = self.scope.last is not None and not self.scope.where and not self.scope.bad
         return float(sum(bins) + ((self.scope.last or 0) + 1 - len(bins) if whole else 0) < self.min)
 
-    def write_bins(self, tape: Tape, costs: list[float]) -> None:
+    def write_bins(self, tape: CostTerms, costs: list[float]) -> None:
         if costs[0] == costs[1]:
             tape.constant(costs[0])
             return
@@ -119,11 +119,11 @@ class Distribution(Counting, frozen=True, kw_only=True, tag="distribution"):
             cost += any(word.casefold() == words[own] for word in self.apart)
         return cost
 
-    def write_bins(self, tape: Tape, costs: list[float]) -> None:
+    def write_bins(self, tape: CostTerms, costs: list[float]) -> None:
         column = tape.table[self.column]
         if column.kind == "number":
             steps = tuple(
-                Piece(start, 0, cost) for start, cost in zip([-FAR, *self.edges], costs, strict=True)
+                Segment(start, 0, cost) for start, cost in zip([-FAR, *self.edges], costs, strict=True)
             )
             tape.curve(column, 0, steps, False, 1)
         else:

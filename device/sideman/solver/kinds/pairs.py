@@ -3,12 +3,12 @@
 from functools import lru_cache
 from typing import ClassVar, Literal
 
-from sideman.solver.curves import FAR, Curve, Piece, curve_cost, single, tidy
+from sideman.solver.cost_terms import CostTerms
+from sideman.solver.curves import FAR, Curve, Segment, curve_cost, single, tidy
 from sideman.solver.kinds.targets import Distance, Measured
 from sideman.solver.maps import Number
 from sideman.solver.rules import Pairwise
 from sideman.solver.table import Column, Kind, Table
-from sideman.solver.tape import Tape
 
 
 class Continuity(Measured, Pairwise, frozen=True, kw_only=True, tag="continuity"):
@@ -31,7 +31,7 @@ class Continuity(Measured, Pairwise, frozen=True, kw_only=True, tag="continuity"
         column = table[self.column]
         return self.measure(column, column.values[second], column.values[first])
 
-    def beside(self, tape: Tape, other: int, sign: int, weight: float) -> None:
+    def beside(self, tape: CostTerms, other: int, sign: int, weight: float) -> None:
         column = tape.table[self.column]
         self.write_from(tape, column, column.values[other], weight, sign)
 
@@ -47,7 +47,7 @@ class Same(Pairwise, frozen=True, kw_only=True, tag="same"):
         values = table[self.column].values
         return float(values[first] != values[second])
 
-    def beside(self, tape: Tape, other: int, sign: int, weight: float) -> None:
+    def beside(self, tape: CostTerms, other: int, sign: int, weight: float) -> None:
         column = tape.table[self.column]
         value = column.values[other]
         tape.outside(column, value, value, weight)
@@ -86,7 +86,7 @@ class Consecutivity(Pairwise, frozen=True, kw_only=True, tag="consecutivity"):
             return self._jump(column, column.extent + abs(self.step))
         return self._jump(column, abs(column.values[second] - single(column.values[first] + self.step)))
 
-    def beside(self, tape: Tape, other: int, sign: int, weight: float) -> None:
+    def beside(self, tape: CostTerms, other: int, sign: int, weight: float) -> None:
         column, source = tape.table[self.column], tape.table[self.source]
         place, code = column.values[other] + sign * self.step, source.values[other]
         tape.push()
@@ -101,7 +101,7 @@ class Consecutivity(Pairwise, frozen=True, kw_only=True, tag="consecutivity"):
 
 @lru_cache(maxsize=64)
 def _stairs(extent: float, strict: bool) -> Curve:
-    return tidy([Piece(-FAR, 0, 1, -1 / extent), Piece(1e-30 if strict else 0, 0, 0, 1 / extent)])
+    return tidy([Segment(-FAR, 0, 1, -1 / extent), Segment(1e-30 if strict else 0, 0, 0, 1 / extent)])
 
 
 class Ordering(Pairwise, frozen=True, kw_only=True, tag="ordering"):
@@ -122,7 +122,7 @@ class Ordering(Pairwise, frozen=True, kw_only=True, tag="ordering"):
         low, high = (first, second) if self.direction == "up" else (second, first)
         return curve_cost(_stairs(column.extent, self.strict), column.values[high], column.values[low], False)
 
-    def beside(self, tape: Tape, other: int, sign: int, weight: float) -> None:
+    def beside(self, tape: CostTerms, other: int, sign: int, weight: float) -> None:
         column = tape.table[self.column]
         way = sign if self.direction == "up" else -sign
         tape.curve(column, column.values[other], _stairs(column.extent, self.strict), False, weight, way)

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from typing import ClassVar
 
 from sideman.base.errors import SidemanError
+from sideman.solver.cost_terms import CostTerms
 from sideman.solver.curves import WALL
-from sideman.solver.line import Line
 from sideman.solver.maps import Amount
 from sideman.solver.rules import EVERY, Later, Rule, Shape
+from sideman.solver.sequence import VariableSequence
 from sideman.solver.table import Kind, Table
-from sideman.solver.tape import Tape
 
 
 class NoRepeat(Rule, frozen=True, kw_only=True, tag="no_repeat"):
@@ -23,15 +23,17 @@ class NoRepeat(Rule, frozen=True, kw_only=True, tag="no_repeat"):
         column = table[self.column]
         return set(map(column.values.__getitem__, units) if column.row else units)
 
-    def cost(self, line: Line, at: int, unit: int, before: Sequence[int]) -> float:
+    def cost(self, line: VariableSequence, at: int, unit: int, before: Sequence[int]) -> float:
         column = line.table[self.column]
         return float(column.values[unit] in (self._codes(line.table, before) if column.row else before))
 
-    def write(self, tape: Tape, line: Line, at: int, before: Sequence[int], weight: float) -> None:
+    def write(
+        self, tape: CostTerms, line: VariableSequence, at: int, before: Sequence[int], weight: float
+    ) -> None:
         codes = self._codes(line.table, before)
         tape.lookup(line.table[self.column], codes, [weight] * len(codes))
 
-    def write_ahead(self, tape: Tape, line: Line, at: int, later: list[Later]) -> None:
+    def write_ahead(self, tape: CostTerms, line: VariableSequence, at: int, later: list[Later]) -> None:
         column, anyway, extra = line.table[self.column], 0.0, {}
         for each in later:
             unit = line.units[each.at]
@@ -54,15 +56,17 @@ class Resting(Rule, frozen=True, kw_only=True):
     def by_age(self, age: float) -> float:
         raise NotImplementedError
 
-    def cost(self, line: Line, at: int, unit: int, before: Sequence[int]) -> float:
+    def cost(self, line: VariableSequence, at: int, unit: int, before: Sequence[int]) -> float:
         age = line.age(at, unit)
         return self.by_age(age) if age < self.seconds else 0.0
 
-    def write(self, tape: Tape, line: Line, at: int, before: Sequence[int], weight: float) -> None:
+    def write(
+        self, tape: CostTerms, line: VariableSequence, at: int, before: Sequence[int], weight: float
+    ) -> None:
         ages = line.ages(at, self.seconds)
         tape.lookup(line.table["unit"], ages, [tape.weigh(self.by_age(age), weight) for age in ages.values()])
 
-    def write_ahead(self, tape: Tape, line: Line, at: int, later: list[Later]) -> None:
+    def write_ahead(self, tape: CostTerms, line: VariableSequence, at: int, later: list[Later]) -> None:
         anyway, extra = 0.0, {}
         for each in later:
             unit, since = line.units[each.at], line.times[each.at] - line.times[at]

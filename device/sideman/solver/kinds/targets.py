@@ -10,12 +10,12 @@ import msgspec
 from msgspec.structs import replace
 
 from sideman.base.errors import SidemanError
+from sideman.solver.cost_terms import CostTerms
 from sideman.solver.curves import curve_cost
-from sideman.solver.line import Line
 from sideman.solver.maps import Map, Number, curve_of
 from sideman.solver.rules import Pairwise, Rule, Shape
+from sideman.solver.sequence import VariableSequence
 from sideman.solver.table import LARGEST, Column, Kind, Table, clamp
-from sideman.solver.tape import Tape
 
 
 class Measured(Rule, frozen=True, kw_only=True):
@@ -38,7 +38,9 @@ class Measured(Rule, frozen=True, kw_only=True):
         distance = abs(value - target) / column.deviation
         return distance * distance if self.shape == "squared" else distance
 
-    def write_from(self, tape: Tape, column: Column, target: float, weight: float, sign: int = 1) -> None:
+    def write_from(
+        self, tape: CostTerms, column: Column, target: float, weight: float, sign: int = 1
+    ) -> None:
         if self.map is None:
             tape.distance(column, target, self.shape == "squared", weight)
         else:
@@ -61,11 +63,13 @@ class Distance(Measured, frozen=True, kw_only=True, tag="distance"):
             return replace(self, target=None if math.isnan(target) else clamp(float(target)))
         return replace(self, target=None) if target is None else self
 
-    def cost(self, line: Line, at: int, unit: int, before: Sequence[int]) -> float:
+    def cost(self, line: VariableSequence, at: int, unit: int, before: Sequence[int]) -> float:
         column = line.table[self.column]
         return 0.0 if self.target is None else self.measure(column, column.values[unit], self.target)
 
-    def write(self, tape: Tape, line: Line, at: int, before: Sequence[int], weight: float) -> None:
+    def write(
+        self, tape: CostTerms, line: VariableSequence, at: int, before: Sequence[int], weight: float
+    ) -> None:
         if self.target is not None:
             self.write_from(tape, line.table[self.column], self.target, weight)
 
@@ -84,11 +88,13 @@ class Match(Rule, frozen=True, kw_only=True, tag="match"):
     def aimed(self, target: object) -> Self:
         return replace(self, target=target) if target is None or isinstance(target, str) else self
 
-    def cost(self, line: Line, at: int, unit: int, before: Sequence[int]) -> float:
+    def cost(self, line: VariableSequence, at: int, unit: int, before: Sequence[int]) -> float:
         column = line.table[self.column]
         return float(self.target is not None and column.values[unit] != column.code(self.target))
 
-    def write(self, tape: Tape, line: Line, at: int, before: Sequence[int], weight: float) -> None:
+    def write(
+        self, tape: CostTerms, line: VariableSequence, at: int, before: Sequence[int], weight: float
+    ) -> None:
         if self.target is not None:
             column = line.table[self.column]
             code = column.code(self.target)
@@ -126,18 +132,20 @@ class Pattern(Pairwise, frozen=True, kw_only=True, tag="pattern"):
         values = table[self.column].values
         return unlikeness(values[first], values[second])
 
-    def beside(self, tape: Tape, other: int, sign: int, weight: float) -> None:
+    def beside(self, tape: CostTerms, other: int, sign: int, weight: float) -> None:
         column = tape.table[self.column]
         tape.pattern(column, column.values[other], weight)
 
-    def cost(self, line: Line, at: int, unit: int, before: Sequence[int]) -> float:
+    def cost(self, line: VariableSequence, at: int, unit: int, before: Sequence[int]) -> float:
         if self.follow:
             return super().cost(line, at, unit, before)
         return (
             0.0 if self.target is None else unlikeness(line.table[self.column].values[unit], int(self.target))
         )
 
-    def write(self, tape: Tape, line: Line, at: int, before: Sequence[int], weight: float) -> None:
+    def write(
+        self, tape: CostTerms, line: VariableSequence, at: int, before: Sequence[int], weight: float
+    ) -> None:
         if self.follow:
             super().write(tape, line, at, before, weight)
         elif self.target is not None:

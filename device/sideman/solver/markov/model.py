@@ -33,7 +33,7 @@ ROW = np.dtype(
 )
 
 
-class Table(NamedTuple):
+class RunTable(NamedTuple):
     rows: NDArray[np.void]
     contexts: int
     """The rows before this one are no longer than the order."""
@@ -117,7 +117,7 @@ class Model:
         self.size = 0
         """One more than the highest state learned."""
         self._runs = [(np.empty(0, np.int64), np.empty(0))]
-        self._tables: dict[int, Table] = {}
+        self._tables: dict[int, RunTable] = {}
 
     def learn(self, sequence: Sequence[int] | NDArray, weight: ArrayLike = 1.0) -> None:
         """Count a sequence. `weight` is one positive number, or one for each state."""
@@ -136,13 +136,13 @@ class Model:
         if len(self._runs) > _PENDING_LIMIT:
             self._runs = [self._totals(0)]
 
-    def table(self, size: int) -> Table:
+    def table(self, size: int) -> RunTable:
         """The table, with a row for each of `size` lone states, seen or not. Kept until the next `learn`."""
         if size not in self._tables:
             keys, counts = self._totals(size + 1)
             rows = np.zeros(len(keys), ROW)
             rows["key"], rows["chance"] = keys, counts
-            self._tables[size] = Table(rows, _link(rows, self.order))
+            self._tables[size] = RunTable(rows, _link(rows, self.order))
         return self._tables[size]
 
     def _totals(self, padding: int) -> tuple[NDArray, NDArray]:

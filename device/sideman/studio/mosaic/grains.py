@@ -7,7 +7,7 @@ import numpy as np
 
 from sideman.dsp.sounds import RATE, Audio
 from sideman.studio.mosaic.library import Library
-from sideman.studio.mosaic.matching import Matches, Outcome
+from sideman.studio.mosaic.matching import Matches, MatchOutcome
 from sideman.studio.mosaic.pieces import HELD, Pieces
 from sideman.studio.mosaic.recipe import Recipe
 
@@ -63,7 +63,7 @@ def _windows(target: Pieces, library: Library, matches: Matches, recipe: Recipe,
         file = int(library.file_of[matches.pieces[piece]]) if matches.pieces[piece] >= 0 else -1
         if grains:
             onward = grains[-1].source + (place - grains[-1].place) * (-1 if recipe.reverse else 1)
-            if matches.outcomes[piece] == Outcome.EXTENDED or abs(source - onward) <= 1:
+            if matches.outcomes[piece] == MatchOutcome.EXTENDED or abs(source - onward) <= 1:
                 source = onward  # not even rounding may break a run
         grains.append(Grain(piece, file, source, place, frames, fade, fade))
     return grains
@@ -77,7 +77,7 @@ def _hits(target: Pieces, library: Library, matches: Matches, recipe: Recipe, ra
         match = int(matches.pieces[piece])
         if match < 0:
             continue
-        if matches.outcomes[piece] == Outcome.EXTENDED:
+        if matches.outcomes[piece] == MatchOutcome.EXTENDED:
             grains[-1].frames = max(grains[-1].frames, end - grains[-1].place)
             continue
         own_at, own_frames = library.pieces[["at", "frames"]][match].tolist()

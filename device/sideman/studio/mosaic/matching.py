@@ -14,7 +14,7 @@ from sideman.studio.mosaic.recipe import Recipe
 from sideman.studio.mosaic.weighted import Weighted
 
 
-class Outcome(IntEnum):
+class MatchOutcome(IntEnum):
     MATCHED = 0
     FORCED = 1
     EXTENDED = 2
@@ -44,18 +44,20 @@ class _Search:
         )
         self._weighted = Weighted(recipe, library, side, target, self._step) if recipe.weighted else None
 
-    def find(self, piece: int, counts: NDArray[np.int64], rng: np.random.Generator) -> tuple[int, Outcome]:
+    def find(
+        self, piece: int, counts: NDArray[np.int64], rng: np.random.Generator
+    ) -> tuple[int, MatchOutcome]:
         cascade, weighted, recipe = self._cascade, self._weighted, self._recipe
         if cascade:
             cascade.sift(piece, counts)
         if not (passed := bool(counts.all())) and not recipe.force_match:
-            return -1, Outcome.BLANK
+            return -1, MatchOutcome.BLANK
         if weighted:
             unit, allowed = weighted.choose(
                 piece, cascade.limits()[: np.count_nonzero(counts)] if cascade else []
             )
             if not (passed := passed and allowed) and not recipe.force_match:
-                return -1, Outcome.BLANK
+                return -1, MatchOutcome.BLANK
             weighted.play(piece, unit)
         else:
             assert cascade
@@ -63,7 +65,7 @@ class _Search:
                 cascade.any_one(rng) if passed and recipe.random_match else cascade.closest(self._favourite)
             )
         self._favourite = unit + self._step
-        return self._first + unit, Outcome.MATCHED if passed else Outcome.FORCED
+        return self._first + unit, MatchOutcome.MATCHED if passed else MatchOutcome.FORCED
 
 
 def match(target: Pieces, library: Library, recipe: Recipe) -> Matches:
@@ -77,8 +79,8 @@ def match(target: Pieces, library: Library, recipe: Recipe) -> Matches:
     for piece, side in enumerate(second.tolist()):
         found, outcome = searches[side].find(piece, matches.survivors[piece], rng)
         if found >= 0 and target["drum"][piece] == NO_DRUM != library.pieces["drum"][found]:
-            found, outcome = -1, Outcome.BLANK  # the hush before the first hit is not a hit
+            found, outcome = -1, MatchOutcome.BLANK  # the hush before the first hit is not a hit
         if found < 0 and recipe.extend and last >= 0:
-            found, outcome = last, Outcome.EXTENDED
+            found, outcome = last, MatchOutcome.EXTENDED
         matches.pieces[piece], matches.outcomes[piece], last = found, outcome, found
     return matches

@@ -8,7 +8,7 @@ from sideman.dsp.plotting import draw_spectrogram
 from sideman.dsp.sounds import RATE
 from sideman.studio.mosaic.envelope import envelope, middle
 from sideman.studio.mosaic.make import Mosaic
-from sideman.studio.mosaic.matching import Outcome
+from sideman.studio.mosaic.matching import MatchOutcome
 
 _NAMED_FILES = 12
 
@@ -44,7 +44,7 @@ def draw(axes: list[Axes], mosaic: Mosaic) -> None:
 
 def _draw_sources(axes: Axes, mosaic: Mosaic, seconds: np.ndarray) -> None:
     library, matches = mosaic.library, mosaic.matches
-    for outcome in Outcome:
+    for outcome in MatchOutcome:
         if (these := matches.outcomes == outcome).any():
             axes.plot(seconds[these], matches.pieces[these], ".", markersize=3, label=outcome.name.lower())
     axes.legend(loc="upper right", markerscale=3)

@@ -8,14 +8,14 @@ import numpy as np
 from sideman.base.text import printable
 from sideman.dsp.sounds import RATE
 from sideman.studio.mosaic.make import Mosaic
-from sideman.studio.mosaic.matching import Outcome
+from sideman.studio.mosaic.matching import MatchOutcome
 
 
 def summary(mosaic: Mosaic) -> list[str]:
     library, matches = mosaic.library, mosaic.matches
     used = np.unique(matches.pieces[matches.pieces >= 0])
-    counts = np.bincount(matches.outcomes, minlength=len(Outcome))
-    outcomes = ", ".join(f"{counts[each]} {each.name.lower()}" for each in Outcome if counts[each])
+    counts = np.bincount(matches.outcomes, minlength=len(MatchOutcome))
+    outcomes = ", ".join(f"{counts[each]} {each.name.lower()}" for each in MatchOutcome if counts[each])
     lines = [
         f"target: {_many(len(matches.pieces), 'piece')}; {outcomes}",
         f"corpus: {_many(len(library.pieces), 'piece')} in {_many(len(library.files), 'file')}; "
@@ -41,7 +41,11 @@ def write_table(path: Path, mosaic: Mosaic) -> None:
             source = [names[library.file_of[match]], f"{library.pieces['at'][match] / RATE:.4f}"]
             row = [piece + 1, f"{mosaic.pieces['at'][piece] / RATE:.4f}", *matches.survivors[piece]]
             table.writerow(
-                [*row, Outcome(matches.outcomes[piece]).name.lower(), *(source if match >= 0 else ["", ""])]
+                [
+                    *row,
+                    MatchOutcome(matches.outcomes[piece]).name.lower(),
+                    *(source if match >= 0 else ["", ""]),
+                ]
             )
 
 

@@ -17,13 +17,13 @@ from sideman.solver.domain import Pick
 from sideman.solver.maps import Breakpoints
 from sideman.solver.problem import Problem
 from sideman.solver.table import Table
+from sideman.studio.mosaic.compared_features import as_heard, drums_offered, drums_wanted
 from sideman.studio.mosaic.curves import Curve
 from sideman.studio.mosaic.features import FEATURES, PITCH, TIMBRE_TERMS
 from sideman.studio.mosaic.library import Library
 from sideman.studio.mosaic.pieces import NO_DRUM, Pieces
 from sideman.studio.mosaic.recipe import Recipe
-from sideman.studio.mosaic.wishes import as_heard, drums_offered, drums_wanted
-from sideman.studio.mosaic.within import Within
+from sideman.studio.mosaic.tolerance_constraint import Within
 
 # A plainly audible difference, and the usual weights for grains and for hits.
 _SCALES = {

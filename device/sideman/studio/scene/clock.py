@@ -11,7 +11,7 @@ LATE_FRAMES = 1200
 _PATIENCE_FRAMES = RATE // 4
 
 
-class Clock:
+class ChunkClock:
     """Beats run on at the last tempo until the drummer says otherwise. Bars start at multiples of `meter`."""
 
     def __init__(self, bpm: float, meter: int) -> None:

@@ -19,8 +19,8 @@ from sideman.base.text import read_text
 from sideman.base.toml import MistakeError, parse_toml, suggest
 from sideman.dsp.sounds import RATE, Audio
 from sideman.studio.scene import schema
-from sideman.studio.scene.conductor import Conductor
 from sideman.studio.scene.room import Room
+from sideman.studio.scene.runner import SceneRunner
 from sideman.studio.scene.score import Score
 from sideman.studio.scene.sources import Sources
 from sideman.studio.scene.values import INPUT_WORDS, INPUTS, parameter
@@ -40,7 +40,7 @@ class LiveScene:
         self.files = sources.files
         self.under_song = score.scene.when != "between"
         self.between_songs = score.scene.when != "song"
-        self._conductor = Conductor(score, sources, seed)
+        self._conductor = SceneRunner(score, sources, seed)
         nodes = [score.root, *score.sounds.values()]
         self._echoes = any("reverb" in each.values for node in nodes for each in (node, *node.children))
         self._inputs: dict[str, float] = {}

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from sideman.studio.scene.parts import Change, Part
+from sideman.studio.scene.node_player import Change, NodePlayer
 from sideman.studio.scene.score import Node
 from sideman.studio.scene.spacing import Spacing
 
@@ -11,7 +11,7 @@ _MOST_EVENTS = 32  # that one player looks at in a chunk
 _BACKLOG_LINES = 4
 
 
-class Loop(Part):
+class LoopPlayer(NodePlayer):
     """Density is summed over time, and an event falls each time that the sum passes a random gap.
 
     So a change of density takes hold at once, even in the middle of a gap of many minutes.
@@ -70,7 +70,7 @@ class Loop(Part):
         self.close(cut=False)
 
 
-class Bag(Loop):
+class BagPlayer(LoopPlayer):
     """A loop that draws each event from a list. An item marked `once` is not put back."""
 
     def __init__(self, *arguments: Any) -> None:
@@ -92,7 +92,7 @@ class Bag(Loop):
             self.conductor.place(item.children[0], self, frame, item, self.change(item))
 
 
-class Timeline(Part):
+class TimelinePlayer(NodePlayer):
     """Starts each event at its time. Stretching a timeline stretches its times as well as its sounds."""
 
     def __init__(self, *arguments: Any) -> None:
@@ -127,7 +127,7 @@ class Timeline(Part):
                 event.children[0], self, self.conductor.clock.frame_of(time, self.in_beats), event
             )
 
-    def limit(self, child: Part, length: float) -> None:
+    def limit(self, child: NodePlayer, length: float) -> None:
         """End `child` after `length` of this timeline's time."""
         clock = self.conductor.clock
         frames = clock.frame_of(length * self.stretch, self.in_beats) - clock.frame_of(0, self.in_beats)

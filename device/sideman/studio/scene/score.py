@@ -8,7 +8,7 @@ from sideman.base.text import fold
 from sideman.base.toml import MistakeError, Place, convert
 from sideman.studio.scene import schema
 from sideman.studio.scene.scales import pitch_table
-from sideman.studio.scene.values import Fixed, Follower, Parameter, parameter
+from sideman.studio.scene.values import FixedValue, Parameter, PlayerValue, parameter
 
 MOST_SOUNDS = 512
 
@@ -41,7 +41,7 @@ class Score:
         self.scene = convert(data, schema.Scene)
         if not 1 <= len(self.scene.sounds) <= MOST_SOUNDS:
             raise MistakeError(("sounds",), f"a scene holds from 1 to {MOST_SOUNDS} sounds")
-        self.followers: list[Follower] = []
+        self.followers: list[PlayerValue] = []
         self.sounds: dict[str, Node] = {}
         for name, table in self.scene.sounds.items():
             place = ("sounds", name)
@@ -67,9 +67,9 @@ class Score:
             for name in schema.RANGES
             if (value := getattr(spec, name, None)) is not None
         }
-        self.followers += [value for value in values.values() if isinstance(value, Follower)]
+        self.followers += [value for value in values.values() if isinstance(value, PlayerValue)]
         mixed = [values[name] for name in schema.Mix.__struct_fields__ if name in values]
-        moves = not all(isinstance(value, Fixed) for value in mixed)
+        moves = not all(isinstance(value, FixedValue) for value in mixed)
         return Node(
             spec, place, values, moves, pitch_table(spec, place) if isinstance(spec, schema.Sound) else None
         )

@@ -3,10 +3,10 @@
 import math
 
 from sideman.studio.scene import schema
-from sideman.studio.scene.parts import Part
+from sideman.studio.scene.node_player import NodePlayer
 from sideman.studio.scene.scales import nearest
 from sideman.studio.scene.table import BED, PITCH, PLAIN, TONE, VOCODED
-from sideman.studio.scene.values import Fixed
+from sideman.studio.scene.values import FixedValue
 from sideman.studio.scene.vocoder import MOST_PITCH, MOST_STRETCH
 from sideman.studio.texture.grow import CHUNK
 
@@ -15,7 +15,7 @@ _SILENT_DB = -100
 _LOUDEST_DB = 60
 
 
-class Sounding(Part):
+class Sounding(NodePlayer):
     slot = -1
 
     def gains(self) -> tuple[float, float, float]:
@@ -40,11 +40,12 @@ class Voice(Sounding):
 
     def _bends(self) -> bool:
         """Whether its pitch or stretch may yet change."""
-        part: Part | None = self
+        part: NodePlayer | None = self
         while part and part.moves:
             for node in filter(None, (part.node, part.entry)):
                 if not (
-                    isinstance(node.values["pitch"], Fixed) and isinstance(node.values["stretch"], Fixed)
+                    isinstance(node.values["pitch"], FixedValue)
+                    and isinstance(node.values["stretch"], FixedValue)
                 ):
                     return True
             part = part.parent

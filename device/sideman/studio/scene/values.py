@@ -19,7 +19,7 @@ def _between(low: float, high: float, share: float, by_ratio: bool) -> float:
     return low * (high / low) ** share if by_ratio else low + (high - low) * share
 
 
-class Fixed:
+class FixedValue:
     def __init__(self, value: float) -> None:
         self.value = value
 
@@ -27,7 +27,7 @@ class Fixed:
         return self.value
 
 
-class Curve:
+class CurveValue:
     """Joins the points, and holds the first and last values beyond them."""
 
     def __init__(self, points: Points, repeat: bool, by_ratio: bool) -> None:
@@ -47,7 +47,7 @@ class Curve:
         return _between(values[after - 1], values[after], share, self._by_ratio)
 
 
-class Follower:
+class PlayerValue:
     """Glides after an input, so that a knob's steps are not heard."""
 
     def __init__(self, name: str, ends: tuple[float, float], moving: Moving, by_ratio: bool) -> None:
@@ -77,13 +77,13 @@ def parameter(name: str, value: Value, place: Place) -> Parameter:
 
     if isinstance(value, int | float):
         check(value)
-        return Fixed(float(value))
+        return FixedValue(float(value))
     moving = Moving(curve=value) if isinstance(value, list) else value
     if moving.curve and moving.input is None and moving.range is None:
         check(*(number for _, number in moving.curve))
         if moving.curve != sorted(moving.curve, key=lambda point: point[0]):
             raise MistakeError(place, "the times of a curve must not go backwards")
-        return Curve(moving.curve, moving.repeat, name in RATIOS)
+        return CurveValue(moving.curve, moving.repeat, name in RATIOS)
     if moving.input is None or moving.range is None or moving.curve is not None:
         raise MistakeError(
             place, "needs either a `curve` of [time, value] points, or an `input` and a `range`"
@@ -91,4 +91,4 @@ def parameter(name: str, value: Value, place: Place) -> Parameter:
     if (source := moving.input.strip().lower()) not in INPUTS:
         raise MistakeError(place, f"unknown input {moving.input!r}; choose {INPUT_WORDS}")
     check(*moving.range)
-    return Follower(source, moving.range, moving, name in RATIOS)
+    return PlayerValue(source, moving.range, moving, name in RATIOS)

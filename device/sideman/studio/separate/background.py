@@ -9,8 +9,8 @@ from sideman.base.jit import kernel
 from sideman.dsp.sounds import RATE, Audio
 from sideman.dsp.spectrum import Spectra
 from sideman.studio.separate.filtering import filtered
-from sideman.studio.separate.leftovers import quieten_leftovers
-from sideman.studio.separate.transients import Span
+from sideman.studio.separate.residue import quieten_leftovers
+from sideman.studio.separate.transients import HitSpan
 from sideman.studio.texture.stream import grown
 from sideman.studio.texture.tree import learn
 
@@ -26,7 +26,7 @@ _RISE = np.sin(np.linspace(0, np.pi / 2, _FADE, dtype=np.float32))
 Stretches = NDArray[np.int64]
 
 
-def mend(rest: Audio, spans: list[Span], marked: NDArray[np.bool_], size: int, seed: int) -> Audio:
+def mend(rest: Audio, spans: list[HitSpan], marked: NDArray[np.bool_], size: int, seed: int) -> Audio:
     """The hits are silenced first, so that smoothing does not smear them, and filled last."""
     dice = np.random.default_rng(seed)
     holes = _holes(spans, len(rest))
@@ -68,7 +68,7 @@ def _fill(kept: Audio, holes: Stretches, rest: Audio, clean: Stretches, dice: np
     return filled
 
 
-def _holes(spans: list[Span], frames: int) -> Stretches:
+def _holes(spans: list[HitSpan], frames: int) -> Stretches:
     """Each span with room for a crossfade on either side; those that touch are one."""
     holes: list[list[int]] = []
     for span in spans:

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from sideman.dsp.sounds import RATE, Audio
-from sideman.studio.separate.settings import Settings
+from sideman.studio.separate.settings import SeparationSettings
 from sideman.studio.templates import STEP_FRAMES, Tone, Track
 
 _STEPS_A_SECOND = RATE / STEP_FRAMES
@@ -40,7 +40,7 @@ class _Voice:
         return np.log(np.stack([self.track.hertz, self.track.amplitude]) + 1e-9)
 
 
-def group(tracks: list[Track], settings: Settings, steps: int) -> list[tuple[int, Tone]]:
+def group(tracks: list[Track], settings: SeparationSettings, steps: int) -> list[tuple[int, Tone]]:
     """Events in order of time, each with the step on which it starts. The sound is `steps` long."""
     events: list[list[_Voice]] = []
     buckets: dict[int, list[int]] = defaultdict(list)
@@ -72,7 +72,7 @@ def as_tone(tracks: list[Track]) -> tuple[int, Tone]:
     return first, Tone([replace(track, first_step=track.first_step - first) for track in tracks], pitch_hz)
 
 
-def _bond(low: _Voice, high: _Voice, settings: Settings, steps: int) -> float:
+def _bond(low: _Voice, high: _Voice, settings: SeparationSettings, steps: int) -> float:
     first, end = max(low.first, high.first), min(low.end, high.end)
     shorter, longer = sorted((low.end - low.first, high.end - high.first))
     if end - first < max(1, settings.overlap * shorter):

@@ -9,7 +9,7 @@ from scipy import fft
 from sideman.base.jit import kernel
 from sideman.dsp.sounds import RATE, Audio
 from sideman.dsp.spectrum import decibels, frames, hann
-from sideman.studio.separate.settings import Settings
+from sideman.studio.separate.settings import SeparationSettings
 
 _BATCH = 192
 _FLOOR_STEP = 3  # spectra that share one noise floor
@@ -28,7 +28,7 @@ class Peaks:
     prominence_db: NDArray[np.float64]
 
 
-def find_peaks(audio: Audio, settings: Settings) -> Peaks:
+def find_peaks(audio: Audio, settings: SeparationSettings) -> Peaks:
     size = settings.window
     hertz = np.fft.rfftfreq(size, 1 / RATE)
     threshold = 20 * np.log10(np.abs(audio).max() + 1e-7) + settings.threshold_db

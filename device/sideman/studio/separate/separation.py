@@ -11,11 +11,11 @@ from sideman.base.errors import SidemanError
 from sideman.dsp.audiofile import read_audio
 from sideman.dsp.sounds import RATE, Audio
 from sideman.studio.separate.background import mend
+from sideman.studio.separate.edge_clicks import return_scraps
 from sideman.studio.separate.filtering import under_tracks
 from sideman.studio.separate.grouping import group
 from sideman.studio.separate.hits import cut_hit
-from sideman.studio.separate.scraps import return_scraps
-from sideman.studio.separate.settings import LONGEST_SECONDS, Settings
+from sideman.studio.separate.settings import LONGEST_SECONDS, SeparationSettings
 from sideman.studio.separate.tones import find_tracks
 from sideman.studio.separate.transients import find_hits
 from sideman.studio.templates import STEP_FRAMES, Hit, Tone
@@ -33,7 +33,7 @@ class Separation:
     background: Audio
     tones: list[tuple[float, Tone]]
     hits: list[tuple[float, Hit]]
-    settings: Settings
+    settings: SeparationSettings
     source: Path | None
     source_rate: int
     source_frames: int
@@ -52,7 +52,7 @@ class Separation:
 
 def separate(sound: Path | str | np.ndarray, rate: int = RATE, **settings: Any) -> Separation:
     """Take apart a sound file, or an array at `rate`. The keywords are the options of `sideman separate`."""
-    chosen, source = Settings(**settings), None
+    chosen, source = SeparationSettings(**settings), None
     if isinstance(sound, np.ndarray):
         audio = _from_array(sound, rate)
     else:
@@ -87,7 +87,7 @@ def separate(sound: Path | str | np.ndarray, rate: int = RATE, **settings: Any) 
     return Separation(audio, sines, transients, background, tones, hits, chosen, source, rate, frames)
 
 
-def _span(settings: Settings) -> slice:
+def _span(settings: SeparationSettings) -> slice:
     start = round(settings.from_seconds * RATE)
     return slice(start, max(start + 1, round(settings.to_seconds * RATE)))
 

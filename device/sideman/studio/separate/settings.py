@@ -34,7 +34,7 @@ _RANGES = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class SeparationSettings:
     from_seconds: float = 0.0
     to_seconds: float = LONGEST_SECONDS
     low_hz: float = 30.0

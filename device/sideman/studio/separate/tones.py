@@ -7,7 +7,7 @@ from sideman.dsp.sounds import RATE, Audio
 from sideman.studio.separate.fitting import BLOCK, STEP_BLOCKS, demodulate, smooth, subtract
 from sideman.studio.separate.grouping import as_tone
 from sideman.studio.separate.peaks import find_peaks
-from sideman.studio.separate.settings import Settings
+from sideman.studio.separate.settings import SeparationSettings
 from sideman.studio.separate.tracking import Outline, outlines
 from sideman.studio.templates import STEP_FRAMES, Tone, Track
 
@@ -78,7 +78,7 @@ def _steadied(outline: Outline, hop: int, window: int, length: int) -> tuple[np.
     return frames + 0.15 * window * (before - after), hertz
 
 
-def find_tracks(audio: Audio, settings: Settings) -> tuple[list[Track], Audio]:
+def find_tracks(audio: Audio, settings: SeparationSettings) -> tuple[list[Track], Audio]:
     """Each partial is fitted twice: strongest first, and again when all the others are out of the way."""
     rest = np.pad(audio, (0, -len(audio) % STEP_FRAMES))
     window = np.hanning(settings.window // STEP_FRAMES + 1)[1:-1]
@@ -105,5 +105,5 @@ def _trust(rest: Audio) -> np.ndarray:
 
 def whole_tone(audio: Audio) -> Tone | None:
     """All of a sound's partials as one event."""
-    tracks, _ = find_tracks(audio, Settings(peaks=50))
+    tracks, _ = find_tracks(audio, SeparationSettings(peaks=50))
     return as_tone(tracks)[1] if tracks else None

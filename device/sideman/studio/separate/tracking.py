@@ -9,7 +9,7 @@ from scipy import ndimage
 from sideman.base.jit import kernel
 from sideman.dsp.sounds import RATE
 from sideman.studio.separate.peaks import Peaks
-from sideman.studio.separate.settings import Settings
+from sideman.studio.separate.settings import SeparationSettings
 
 _RESTRIKE_DB = 9.0
 _STRAY_DB = 26.0
@@ -27,7 +27,7 @@ class Outline:
     energy: float  # amplitude squared, summed over frames
 
 
-def outlines(peaks: Peaks, settings: Settings) -> list[Outline]:
+def outlines(peaks: Peaks, settings: SeparationSettings) -> list[Outline]:
     """Those long and clear enough, strongest first."""
     hop = settings.hop
     owners = _link(

@@ -9,7 +9,7 @@ from scipy import ndimage
 from sideman.base.jit import kernel
 from sideman.dsp.sounds import RATE, Audio
 from sideman.studio.separate.bands import TICK, band_powers
-from sideman.studio.separate.settings import Settings
+from sideman.studio.separate.settings import SeparationSettings
 
 LEAD_FRAMES = 96
 """A hit's span starts at least this long before its onset."""
@@ -27,7 +27,7 @@ _STIRRING_TICKS = 80
 
 
 @dataclass(frozen=True)
-class Span:
+class HitSpan:
     """A hit, in frames: where it first stirs, its onset, and where it is lost in the background."""
 
     start: int
@@ -35,7 +35,9 @@ class Span:
     end: int
 
 
-def find_hits(rest: Audio, loudest: float, marked: NDArray[np.bool_], settings: Settings) -> list[Span]:
+def find_hits(
+    rest: Audio, loudest: float, marked: NDArray[np.bool_], settings: SeparationSettings
+) -> list[HitSpan]:
     """`marked` are the bins under the partials that were taken out to leave `rest`."""
     if len(rest) < 4 * TICK:
         return []
@@ -61,7 +63,9 @@ def _follow(powers: Audio, attack: float, decay: float, level: float) -> Audio:
     return envelope
 
 
-def _leaps(powers: Audio, band: int, settings: Settings, quickness: int = 1) -> list[tuple[int, float, int]]:
+def _leaps(
+    powers: Audio, band: int, settings: SeparationSettings, quickness: int = 1
+) -> list[tuple[int, float, int]]:
     """The band, the height (negated) and the starting tick of each leap."""
     attack_ticks = settings.attack_ms * _SLOWNESS[band] * _TICKS_A_MS / quickness
     decay_ticks = settings.decay_ms * _SLOWNESS[band] ** 0.5 * _TICKS_A_MS / quickness
@@ -85,12 +89,12 @@ def _leaps(powers: Audio, band: int, settings: Settings, quickness: int = 1) -> 
     return leaps
 
 
-def _spans(onsets: list[int], powers: Audio, settings: Settings) -> list[Span]:
+def _spans(onsets: list[int], powers: Audio, settings: SeparationSettings) -> list[HitSpan]:
     levels = np.stack(
         [ndimage.uniform_filter1d(row, 12 * slow) for row, slow in zip(powers, _SLOWNESS, strict=True)]
     )
     longest = round(settings.hit_seconds * RATE / TICK)
-    spans: list[Span] = []
+    spans: list[HitSpan] = []
     for onset, following in zip(onsets, [*onsets[1:], powers.shape[1]], strict=False):
         around = np.sort(levels[:, max(0, onset - 2000) : onset + 2000 : 16], axis=1)
         quiet = around[:, around.shape[1] // 4, None] * np.array([[2.0], [2.5], [4.0]])
@@ -102,5 +106,5 @@ def _spans(onsets: list[int], powers: Audio, settings: Settings) -> list[Span]:
         stirring = min(stirring, longest // 4)
         start = max(0, (onset - stirring) * TICK - LEAD_FRAMES)
         end = min(onset + min(longest - stirring, round(1.3 * ticks) + 20), following)
-        spans.append(Span(start, onset * TICK, end * TICK))
+        spans.append(HitSpan(start, onset * TICK, end * TICK))
     return spans

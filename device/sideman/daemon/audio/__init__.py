@@ -1,0 +1,1 @@
+"""The audio thread, the sound card, and the engine's input and output."""

@@ -1,0 +1,145 @@
+"""The engine's seat on the audio thread: events in; audio, MIDI and status out.
+
+Only the audio thread touches the engine. Other threads write to the inbox, and read `status`, `snapshot`
+and `beats`, which are replaced whole. If the engine itself raises, a new one takes over the same song.
+"""
+
+from __future__ import annotations
+
+import time
+from collections import deque
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from sideman.daemon.audio.inbox import Inbox
+from sideman.daemon.audio.timeline import OutputTimeline
+from sideman.daemon.faults import Faults, where
+from sideman.daemon.storage.recorder import GigRecorder
+from sideman.daemon.threads import Jobs
+from sideman.drummer.engine import Engine
+from sideman.drummer.events import Beat, Control, Event, Midi, Snapshot
+from sideman.dsp.sounds import RATE, Audio
+
+if TYPE_CHECKING:
+    from sideman.drummer.offline.input import PlayerInput
+    from sideman.drummer.setup.assets import Assets
+
+SLICE_FRAMES = 256
+"""A longer block is made in slices, so that the solver can answer between them."""
+PUBLISH_FRAMES = RATE // 20
+RESTART_FRAMES = RATE // 2
+"""A failed engine is replaced at once, but no more often than this."""
+
+
+class EngineHost:
+    def __init__(
+        self,
+        assets: Assets,
+        jobs: Jobs,
+        faults: Faults,
+        gigs: GigRecorder,
+        snapshot: Snapshot | None = None,
+    ) -> None:
+        self.timeline, self.inbox = OutputTimeline(), Inbox(faults)
+        self._jobs, self._faults, self._gigs = jobs, faults, gigs
+        self.poll_midi: Callable[[float], list[tuple[float, str, list[int]]]] = lambda now: []
+        self.send_midi: Callable[[list[Midi]], None] = lambda messages: None
+        self.frame = self.healthy_frame = 0
+        """The second moves only while the engine itself does."""
+        self.beats: tuple[Beat, ...] = ()
+        self.applied = 0
+        """The last inbox ticket that `status` reflects."""
+        self.next_assets: tuple[Assets, Callable[[Snapshot], Snapshot]] | None = None
+        """Taken up when the drummer is stopped, with what to keep of the controls."""
+        self.part: PlayerInput | None = None
+        """Started in the next block that is heard."""
+        self.ends_with_part = True
+        self.part_ends: int | None = None
+        self._part_events: deque[Event] = deque()
+        self._downbeat = self._restart_after = 0
+        self._thinning = 0.0
+        self._failed = False
+        self._seat(assets, snapshot)
+
+    def _seat(self, assets: Assets, snapshot: Snapshot | None) -> None:
+        engine = Engine(assets, self._jobs.submit, self.frame)
+        if snapshot:
+            engine.restore(snapshot)
+        self.assets, self._engine, self._failed = assets, engine, False
+        self._publish()
+        self._gigs.begin(self.frame, assets.settings, snapshot or self.snapshot)
+
+    def _publish(self) -> None:
+        self.status, self.snapshot = self._engine.status(), self._engine.snapshot()
+        self._published, self.applied = self.frame, self.inbox.taken
+
+    def thin_scene(self, amount: float) -> None:
+        if abs(amount - self._thinning) >= 0.02 or (self._thinning and not amount):
+            self._thinning = amount
+            self._engine.thin_scene(amount)
+
+    def sounding_beat(self, now: float) -> tuple[Beat, float] | None:
+        """The last beat to have reached the loudspeaker, and how many seconds ago."""
+        seconds = self.timeline.frame_at(now) / RATE
+        return next(
+            ((beat, seconds - beat.time) for beat in reversed(self.beats) if beat.time <= seconds), None
+        )
+
+    def render(self, frames: int, heard: bool = True) -> Audio:
+        """The next frames. Those not `heard` only keep the place, so the player's events wait."""
+        if frames > SLICE_FRAMES:
+            sizes = [min(SLICE_FRAMES, frames - start) for start in range(0, frames, SLICE_FRAMES)]
+            return np.concatenate([self.render(size, heard) for size in sizes])
+        self._jobs.give_head_start()
+        end = self.frame + frames
+        try:
+            if self._failed and self.frame >= self._restart_after:
+                self._restart_after = self.frame + RESTART_FRAMES
+                self._seat(self.assets, self.snapshot)
+            if not self._failed:
+                return self._render(frames, heard)
+        except Exception as error:
+            self._faults.report("engine", "The drummer slipped and came back in", where(error), brief=True)
+            self._failed = True
+        self.frame = end
+        return np.zeros((frames, 2), np.float32)
+
+    def _render(self, frames: int, heard: bool) -> Audio:
+        if self.next_assets and self._engine.status().state == "stopped":
+            (assets, keep), self.next_assets = self.next_assets, None
+            self._seat(assets, keep(self._engine.snapshot()))
+        if heard:
+            self._listen(frames)
+        while self._part_events and self._downbeat + self._part_events[0].frame < self.frame + frames:
+            event = self._part_events.popleft()
+            self._send(event._replace(frame=max(self._downbeat + event.frame, self.frame)))
+        block = self._engine.process(frames)
+        self.frame = self.healthy_frame = self.frame + frames
+        if block.midi:
+            self.send_midi(block.midi)
+        if block.beats:
+            self.beats = (*self.beats[-4:], *block.beats)
+        if self.frame - self._published >= PUBLISH_FRAMES or self.applied != self.inbox.taken:
+            self._publish()
+            self._gigs.advance(self.frame, self.snapshot)
+        return block.audio
+
+    def _listen(self, frames: int) -> None:
+        if self.part:
+            self._downbeat = self.frame + self._engine.lookahead_frames
+            self._part_events, self.part_ends = deque(self.part.events), self._downbeat + self.part.frames
+            self.part = None
+            if self.ends_with_part:
+                self._engine.finish_at(self.part_ends - RATE // 50)
+            self._send(Control(self.frame, "play"))
+        now = time.monotonic()
+        self.inbox.midi(self.poll_midi(now), now)
+        for moment, event in self.inbox.take(frames / RATE):
+            late = max(round(self.frame - self.timeline.frame_at(moment)), 0)
+            self._send(event._replace(frame=self.frame, late=late))
+
+    def _send(self, event: Event) -> None:
+        self._gigs.record(event)
+        self._engine.send(event)

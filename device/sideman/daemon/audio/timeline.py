@@ -1,0 +1,24 @@
+"""Which frame is sounding at which moment. The sound card's clock leads; without one, the system's does."""
+
+from sideman.dsp.sounds import RATE
+
+_FOLLOWING = 0.01
+"""The share of each error that is taken up: cards report their place in coarse steps."""
+
+
+class OutputTimeline:
+    def __init__(self) -> None:
+        self._origin = 0.0
+
+    def frame_at(self, moment: float) -> float:
+        return (moment - self._origin) * RATE
+
+    def time_of(self, frame: float) -> float:
+        return self._origin + frame / RATE
+
+    def set(self, frame: float, moment: float) -> None:
+        self._origin = moment - frame / RATE
+
+    def observe(self, frame: float, moment: float) -> None:
+        """The card says that `frame` was sounding at `moment`."""
+        self._origin += _FOLLOWING * (moment - self.time_of(frame))

@@ -1,0 +1,97 @@
+"""What the control socket understands. Files are read and names are checked here, off the audio thread."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Any
+
+import msgspec
+from msgspec import Struct
+
+from sideman.base.errors import SidemanError, describe
+from sideman.base.text import printable
+from sideman.daemon.audio.engine_host import EngineHost
+from sideman.drummer.choosing.personality.library import installed
+from sideman.drummer.control.controls import parse
+
+MOST_MESSAGE_LETTERS = 400
+PATIENCE_SECONDS = 1.0
+
+
+class _Request(Struct, tag_field="do", forbid_unknown_fields=True):
+    pass
+
+
+class _Status(_Request, tag="status"):
+    pass
+
+
+class _Set(_Request, tag="set"):
+    control: str
+    value: str | float | None = None
+
+
+class _Edit(_Request, tag="edit"):
+    edit: str
+
+
+class _Message(_Request, tag="message"):
+    text: str
+
+
+class _Reload(_Request, tag="reload"):
+    pass
+
+
+_decoder = msgspec.json.Decoder(_Status | _Set | _Edit | _Message | _Reload)
+
+
+class Commands:
+    def __init__(
+        self, host: EngineHost, status: Callable[[], dict[str, Any]], reload: Callable[[], None]
+    ) -> None:
+        self._host, self._status, self._reload = host, status, reload
+        self.message = ("", -math.inf)
+        """For the display: the text, and when it came."""
+
+    def answer(self, line: bytes) -> dict[str, Any]:
+        """Every reply is the status after the request has taken effect, or an `error`."""
+        try:
+            self._carry_out(_decoder.decode(line))
+        except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
+            return {"error": f"bad request: {error}"}
+        except SidemanError as error:
+            return {"error": printable(str(error))}
+        except OSError as error:
+            return {"error": printable(describe(error))}
+        return self._status()
+
+    def _carry_out(self, request: _Request) -> None:
+        assets = self._host.assets
+        if isinstance(request, _Set):
+            typed = f"{request.value:g}" if isinstance(request.value, float) else request.value
+            name, value = parse(request.control, typed)
+            if name == "personality" and not str(value).isdecimal():
+                value = self._personality(str(value))
+            assets.check(name, value)
+            self._set(name, value)
+        elif isinstance(request, _Edit):
+            self._set("personality", assets.edit_personality(self._host.status.personality, request.edit))
+        elif isinstance(request, _Message):
+            self.message = (printable(request.text[:MOST_MESSAGE_LETTERS]), time.monotonic())
+        elif isinstance(request, _Reload):
+            self._reload()
+
+    def _personality(self, name: str) -> str:
+        """Read afresh, so that naming one again picks up an edit to its file."""
+        try:
+            return self._host.assets.load_personality(name)
+        except SidemanError:
+            if name in self._host.assets.personalities and name not in installed():
+                return name  # it came from a file elsewhere
+            raise
+
+    def _set(self, name: str, value: float | str | None) -> None:
+        ticket, deadline = self._host.inbox.control(name, value), time.monotonic() + PATIENCE_SECONDS
+        while self._host.applied < ticket and time.monotonic() < deadline:
+            time.sleep(0.002)

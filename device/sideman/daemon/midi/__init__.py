@@ -1,0 +1,1 @@
+"""Keeping MIDI ports connected, and sending MIDI on time."""

@@ -1,0 +1,46 @@
+"""Keeps the MIDI ports connected as instruments come and go."""
+
+import logging
+
+from sideman.daemon import settings
+from sideman.daemon.audio.engine_host import EngineHost
+from sideman.daemon.faults import Faults
+from sideman.daemon.midi.sender import Sender
+from sideman.drivers.midi import MidiPorts
+
+PAUSE_SECONDS = 0.2
+
+_log = logging.getLogger(__name__)
+
+
+class PortWatcher:
+    """Raises OSError where there is no sequencer."""
+
+    def __init__(self, chosen: settings.MidiSettings, host: EngineHost, faults: Faults) -> None:
+        self.ports = MidiPorts(chosen.api, chosen.inputs, chosen.ignore, chosen.outputs)
+        self.sender = Sender(self.ports.send, host.timeline, chosen)
+        self._host, self._faults = host, faults
+        self.step()
+        if not self.ports.inputs:
+            _log.info("no MIDI keyboard: playing on, and listening for one")
+        host.poll_midi, host.send_midi = self.ports.poll, self.sender.put
+
+    def step(self) -> None:
+        inputs, outputs = self.ports.inputs, self.ports.outputs
+        if lost := self.ports.scan():
+            self._host.inbox.player_gone()
+        for name in self.ports.inputs:
+            if name in lost or name not in inputs:
+                _log.info("listening to %s", name)
+                self._faults.clear("keyboard")
+        for name in self.ports.outputs:
+            if name not in outputs:
+                _log.info("sending MIDI to %s", name)
+        if gone := [name for name in lost if name not in self.ports.inputs]:
+            self._faults.report(
+                "keyboard", "Keyboard unplugged", ", ".join(gone), brief=bool(self.ports.inputs)
+            )
+
+    def close(self) -> None:
+        self.sender.silence()
+        self.ports.close()

@@ -1,0 +1,1 @@
+"""The buttons, pots, pedal jacks, LED and display."""

@@ -1,0 +1,75 @@
+"""Buttons and jacks: contact bounce, long presses, and pedals of either polarity."""
+
+import math
+
+from sideman.drivers import pins
+
+BOUNCE_SECONDS = 0.03
+HOLD_SECONDS = 0.6
+REPEAT_SECONDS = 0.12
+MISWIRED_SECONDS = 20.0
+
+
+class Debouncer:
+    """Believes two readings in a row, then ignores the contacts while they bounce."""
+
+    def __init__(self, closed: bool) -> None:
+        self.closed = closed
+        self.since = -math.inf
+        """When the change that was last believed began."""
+        self._first_seen: float | None = None
+
+    def changed(self, closed: bool, now: float) -> bool:
+        if closed == self.closed or now - self.since < BOUNCE_SECONDS:
+            self._first_seen = None
+        elif self._first_seen is None:
+            self._first_seen = now
+        else:
+            self.closed, self.since, self._first_seen = closed, self._first_seen, None
+            return True
+        return False
+
+
+class Button:
+    """One that also has a long press acts when it comes up; any other, when it goes down."""
+
+    def __init__(self, wiring: pins.ButtonPin, closed: bool, shutdown_seconds: float) -> None:
+        self.gpio, self._control, self._hold = wiring.gpio, wiring.control, wiring.hold
+        self._hold_seconds = shutdown_seconds if wiring.hold == "shutdown" else HOLD_SECONDS
+        if not self._hold_seconds:
+            self._hold = ""
+        self._contact = Debouncer(closed)
+        self._hold_due = math.inf
+
+    def read(self, closed: bool, now: float) -> tuple[str, float] | None:
+        """What the button asks for, if anything, and the moment at which it did."""
+        contact = self._contact
+        at_once = self._hold in ("", "repeat")
+        if contact.changed(closed, now):
+            was_short = self._hold_due < math.inf
+            self._hold_due = now + self._hold_seconds if closed and self._hold else math.inf
+            if (closed and at_once) or (not closed and not at_once and was_short):
+                return self._control, contact.since
+        elif now >= self._hold_due:
+            self._hold_due = now + REPEAT_SECONDS if at_once else math.inf
+            return self._control if at_once else self._hold, now
+        return None
+
+
+class Jack:
+    """With `auto` polarity, the way that the pedal rests is up: at the start, and after any long stay."""
+
+    def __init__(self, gpio: int, closed: bool, polarity: str) -> None:
+        self.gpio, self._auto = gpio, polarity == "auto"
+        self._closed_at_rest = closed if self._auto else polarity == "normally-closed"
+        self._contact = Debouncer(closed)
+
+    def read(self, closed: bool, now: float) -> tuple[bool, float] | None:
+        """Whether the pedal went down or came up, if either, and the moment at which it did."""
+        contact = self._contact
+        if contact.changed(closed, now):
+            return closed != self._closed_at_rest, contact.since
+        if self._auto and contact.closed != self._closed_at_rest and now - contact.since > MISWIRED_SECONDS:
+            self._closed_at_rest = contact.closed
+            return False, now
+        return None

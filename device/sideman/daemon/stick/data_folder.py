@@ -1,0 +1,107 @@
+"""Putting things into the data folder so that a kill, a power cut or a full disk loses nothing.
+
+Each is copied to a hidden bench, checked there, and then changes places with the old one in a single
+step. The old one is kept under `replaced/`.
+"""
+
+import ctypes
+import fcntl
+import hashlib
+import os
+import shutil
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from sideman.base.errors import SidemanError
+from sideman.base.files import sync
+
+RESERVE_BYTES = 64 * 2**20
+"""Left free, so that the drummer can still save its state."""
+
+_HERE, _EXCHANGE = -100, 2  # AT_FDCWD and RENAME_EXCHANGE
+
+
+class DataFolder:
+    def __init__(self, home: Path) -> None:
+        self.home, self.bench = home, home / ".importing"
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Wait for any other import, such as of a second stick."""
+        self.bench.mkdir(parents=True, exist_ok=True)
+        descriptor = os.open(self.bench, os.O_RDONLY)
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
+            remove(self.bench / "copy")
+            yield
+        finally:
+            os.close(descriptor)
+
+    def need(self, size_bytes: int) -> None:
+        if shutil.disk_usage(self.bench).free < size_bytes + RESERVE_BYTES:
+            raise SidemanError("the card is full")
+
+    def put(self, place: Path, files: Mapping[Path, Path], check: Callable[[Path], object]) -> bool:
+        """Copy `files` to `place`, a folder; or one file, listed as `Path()`. False if they are there."""
+        target = _as_spelled(self.home / place)
+        old = _digest(files_of(target)) if target.exists() else None
+        if old == _digest(files):
+            return False
+        self.need(sum(file.stat().st_size for file in files.values()))
+        draft = self.bench / "copy" / place.name
+        try:
+            for name, file in files.items():
+                (draft / name).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(file, draft / name)  # contents only: never a mode that lets it run
+            try:
+                check(draft)
+            except SidemanError as error:
+                raise SidemanError(str(error).replace(f"{draft.parent}/", "")) from None
+            if old:  # the draft waits where the old one is to be kept
+                kept = self.home / "replaced" / place.parent / f"{old}-{target.name}"
+                kept.parent.mkdir(parents=True, exist_ok=True)
+                remove(kept)
+                draft = draft.rename(kept)
+            swap_in(draft, target)
+        finally:
+            remove(self.bench / "copy")
+        return True
+
+
+def swap_in(draft: Path, target: Path) -> None:
+    """Move `draft` to `target`. Whatever was there is then at `draft`."""
+    for path in (*draft.rglob("*"), draft):
+        sync(path)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    if not os.path.lexists(target):
+        draft.rename(target)
+    elif ctypes.CDLL(None, use_errno=True).renameat2(_HERE, bytes(draft), _HERE, bytes(target), _EXCHANGE):
+        raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()), str(target))
+    sync(target.parent)
+
+
+def remove(path: Path) -> None:
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
+
+
+def files_of(place: Path) -> dict[Path, Path]:
+    """A folder's files by their paths within it; a lone file is listed as `Path()`."""
+    return {path.relative_to(place): path for path in (place, *place.rglob("*")) if path.is_file()}
+
+
+def _as_spelled(place: Path) -> Path:
+    """The same name in another letter case is the same thing."""
+    same = (path for path in sorted(place.parent.glob("*")) if path.name.casefold() == place.name.casefold())
+    return place if place.exists() else next(same, place)
+
+
+def _digest(files: Mapping[Path, Path]) -> str:
+    whole = hashlib.sha256()
+    for name, path in sorted(files.items()):
+        with path.open("rb") as file:
+            whole.update(bytes(name) + b"\0" + hashlib.file_digest(file, "sha256").digest())
+    return whole.hexdigest()[:8]

@@ -1,0 +1,1 @@
+"""What the daemon saves and loads while it runs: controls, gigs and new files."""

@@ -1,0 +1,119 @@
+"""The last gigs' input, kept so that `sideman render` can replay one that went wrong.
+
+A `.gig` file is JSON lines: a head with the settings and controls, then one line for each event, such as
+`["midi", 48000, 900, "903c64"]` (kind, frame, lateness, value). Lines are only appended, so a file that
+a power cut has cut off reads up to its last whole line.
+"""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import msgspec
+from msgspec import Struct
+
+from sideman.base.errors import SidemanError
+from sideman.base.files import read_bytes
+from sideman.drummer.control.controls import parse
+from sideman.drummer.events import Control, Event, Midi, Onset, Snapshot
+from sideman.drummer.settings import EngineSettings
+from sideman.dsp.sounds import RATE
+
+FORMAT = 1
+KIND = "sideman gig"
+MOST_FILE_BYTES = 8 * 2**20
+LONGEST_FRAMES = 3600 * RATE
+
+
+class Gig(NamedTuple):
+    settings: EngineSettings
+    snapshot: Snapshot
+    events: list[Event]
+    frames: int
+
+
+class _Mark(Struct):
+    kind: str
+    format: int
+
+
+class Head(_Mark):
+    settings: EngineSettings
+    snapshot: Snapshot
+
+
+def event_line(item: Event | int, start: int) -> bytes:
+    """One event, or a bare frame that says how far the gig had got."""
+    return msgspec.json.encode(_row(item, start)) + b"\n"
+
+
+def _row(item: Event | int, start: int) -> tuple[object, ...]:
+    if isinstance(item, int):
+        return "time", item - start, 0
+    if isinstance(item, Midi):
+        return "midi", item.frame - start, item.late, item.data.hex()
+    if isinstance(item, Onset):
+        return "onset", item.frame - start, item.late, int(item.pitch), int(item.velocity)
+    return "control", item.frame - start, item.late, item.name, item.value
+
+
+def _event(line: bytes) -> tuple[int, Event | None]:
+    match msgspec.json.decode(line):
+        case [str(kind), int(frame), int(late), *rest] if (
+            0 <= frame <= 2 * LONGEST_FRAMES and 0 <= late < 2**31
+        ):
+            match [kind, *rest]:
+                case ["time"]:
+                    return frame, None
+                case ["midi", str(data)] if _is_message(bytes.fromhex(data)):
+                    return frame, Midi(frame, bytes.fromhex(data), late)
+                case ["onset", int(pitch), int(velocity)] if 0 <= pitch < 128 and 0 <= velocity < 128:
+                    return frame, Onset(frame, pitch, velocity, late)
+                case ["control", str(name), None | float() | int() | str() as value] if _is_control(
+                    name, value
+                ):
+                    return frame, Control(frame, name, value, late)
+    raise ValueError
+
+
+def _is_control(name: str, value: float | str | None) -> bool:
+    try:
+        return parse(name, value if value is None or isinstance(value, str) else f"{value:.17g}") == (
+            name,
+            value,
+        )
+    except (SidemanError, OverflowError):
+        return False
+
+
+def _is_message(data: bytes) -> bool:
+    if not data or data[0] < 0x80 or any(byte > 0x7F for byte in data[1:]):
+        return False
+    return len(data) == (1 if data[0] >= 0xF6 else 2 if 0xC0 <= data[0] < 0xE0 else 3)
+
+
+def read_gig(path: Path) -> Gig:
+    """A recorded gig, with frames counted from its start."""
+    first, *lines = read_bytes(path, 2 * MOST_FILE_BYTES).rstrip(b"\0").split(b"\n")
+    try:
+        mark = msgspec.json.decode(first, type=_Mark)
+        if mark.kind != KIND:
+            raise ValueError("it is something else")
+        if mark.format > FORMAT:
+            raise SidemanError(
+                f"{path}: has format {mark.format}, newer than this Sideman's {FORMAT}; update Sideman"
+            )
+        head = msgspec.json.decode(first, type=Head)
+    except (msgspec.DecodeError, ValueError, RecursionError) as error:
+        raise SidemanError(f"{path}: is not a recorded gig: {error}") from None
+    events, frames = [], 0
+    for number, line in enumerate(lines, 2):
+        try:
+            frame, event = _event(line)
+        except (msgspec.DecodeError, ValueError, RecursionError):
+            if number > len(lines) or b"\0" in line:  # where the power went
+                break
+            raise SidemanError(f"{path}, line {number}: is not an event") from None
+        frames = max(frames, frame + 1)
+        if event:
+            events.append(event)
+    return Gig(head.settings, head.snapshot, sorted(events, key=lambda event: event.frame), frames)

@@ -1,0 +1,71 @@
+"""Picks up new corpora, kits, songs and settings. It loads, and the host swaps, only between songs."""
+
+import logging
+import time
+from collections.abc import Callable, Mapping
+
+from sideman.daemon.audio.engine_host import EngineHost
+from sideman.daemon.faults import Faults
+from sideman.daemon.settings import Settings
+from sideman.daemon.storage.state import State, after_edit, fingerprint
+from sideman.drivers.realtime import settle_memory
+from sideman.drummer.setup.assets import Assets, load_assets
+
+PAUSE_SECONDS = 0.1
+RING_SECONDS = 1.5
+"""The last crash is left to ring."""
+
+_log = logging.getLogger(__name__)
+
+
+class Reloader:
+    def __init__(
+        self,
+        read_settings: Callable[[], tuple[Settings, list[str]]],
+        host: EngineHost,
+        state: State | None,
+        faults: Faults,
+        overrides: Mapping[str, object],
+    ) -> None:
+        self._read_settings, self._host, self._state, self._faults = read_settings, host, state, faults
+        self._fingerprint = fingerprint(host.assets.settings)
+        self._overrides = overrides
+        self._asked = self._done = 0
+        self._played_at = -RING_SECONDS
+        self._outgoing: Assets | None = None
+        """Held so that its memory is freed here, not on the audio thread."""
+
+    def ask(self) -> None:
+        self._asked += 1
+
+    @property
+    def pending(self) -> bool:
+        return self._done < self._asked or self._outgoing is not None
+
+    def step(self) -> None:
+        host, now = self._host, time.monotonic()
+        if host.status.state != "stopped":
+            self._played_at = now
+        elif self._outgoing and host.assets is not self._outgoing:
+            self._finish()
+        elif not self._outgoing and self._done < self._asked and now - self._played_at > RING_SECONDS:
+            asked = self._asked
+            try:
+                self._load()
+            finally:
+                self._done = asked
+
+    def _load(self) -> None:
+        settings, self._complaints = self._read_settings()
+        edited, self._fingerprint = fingerprint(settings) != self._fingerprint, fingerprint(settings)
+        assets = load_assets(settings, forgiving=True, **self._overrides)
+        self._outgoing = self._host.assets
+        self._host.next_assets = (assets, after_edit if edited else lambda snapshot: snapshot)
+
+    def _finish(self) -> None:
+        self._faults.replace("files", self._complaints + self._host.assets.faults)
+        if self._state:
+            self._state.fingerprint = self._fingerprint
+        self._outgoing = None
+        settle_memory()
+        _log.info("reloaded")

@@ -1,0 +1,1 @@
+"""Choosing the unit that plays each beat."""

@@ -1,0 +1,85 @@
+"""A personality at work: its constraints in a problem, and its controllers' hand on them."""
+
+from typing import Any
+
+from sideman.corpus.units import DESCRIPTORS
+from sideman.drummer.choosing.personality.controllers import Effects, Target
+from sideman.drummer.choosing.personality.personality import Personality
+from sideman.drummer.choosing.personality.signals import Signals
+from sideman.solver.changes import Add, Remove, SetAnchor, SetScope, SetTarget, SetWeight
+from sideman.solver.constraints import Continuity, Distance
+from sideman.solver.domain import Pick
+from sideman.solver.problem import Problem
+
+
+class PersonalityRunner:
+    def __init__(self, personality: Personality, problem: Problem) -> None:
+        self.personality, self._problem = personality, problem
+        self.domain, self.stopped = personality.domain, False
+        self._constraints = {each.name: each for each in personality.constraint}
+        self._memories: list[Any] = [None] * len(personality.controller)
+        self.aims: dict[str, Target] = {}
+        self._aimed = [
+            (each.column, each.name)
+            for each in sorted(personality.constraint, key=lambda each: each.weight)
+            if isinstance(each, Distance) and each.column in DESCRIPTORS
+        ]
+        self._glides = {
+            each.column: each.name
+            for each in personality.constraint
+            if isinstance(each, Continuity) and each.carry
+        }
+        problem.pick = personality.pick or Pick()
+        waiting = personality.waiting
+        self.act(Effects(add=tuple(name for name in self._constraints if name not in waiting)))
+
+    def dismiss(self) -> None:
+        self.act(Effects(remove=tuple(self._constraints)))
+
+    def step(self, signals: Signals) -> None:
+        memories = self._memories
+        for i, controller in enumerate(self.personality.controller):
+            memories[i] = controller.step(signals, self, memories[i])
+
+    def targets(self) -> dict[str, float | None]:
+        """What each descriptor is being pulled towards."""
+        found: dict[str, Any] = dict.fromkeys(DESCRIPTORS)
+        for column, name in self._aimed:
+            if (target := self.aims.get(name)) is not None:
+                found[column] = target
+        return found
+
+    def levels(self) -> dict[str, float]:
+        """Where each gliding descriptor stands."""
+        anchors = {column: self._problem.anchor(name) for column, name in self._glides.items()}
+        return {column: anchor for column, anchor in anchors.items() if anchor is not None}
+
+    def set_levels(self, levels: dict[str, float]) -> None:
+        for column, name in self._glides.items():
+            if column in levels:
+                self._problem.post(SetAnchor(name, levels[column]))
+
+    def act(self, actions: Effects) -> None:
+        for name in actions.add:
+            self._problem.post(Add(self._constraints[name]))
+            self.aims[name] = getattr(self._constraints[name], "target", None)
+        for name in actions.remove:
+            self._problem.post(Remove(name))
+            self.aims.pop(name, None)
+        for name, weight in actions.weights.items():
+            self.weigh(name, weight)
+        for name, target in actions.targets.items():
+            self.aim(name, target)
+        for name, scope in actions.scopes.items():
+            self._problem.post(SetScope(name, scope))
+        if actions.domain is not None:
+            self.domain = self.personality.domain | actions.domain
+        self.stopped |= actions.stop
+
+    def aim(self, constraint: str, target: Target) -> None:
+        if self.aims.get(constraint, target) != target:
+            self.aims[constraint] = target
+            self._problem.post(SetTarget(constraint, target))
+
+    def weigh(self, constraint: str, weight: float) -> None:
+        self._problem.post(SetWeight(constraint, weight))

@@ -1,0 +1,55 @@
+"""All that the drummer has noticed of the player in this song."""
+
+import math
+from collections import deque
+
+from sideman.dsp.sounds import RATE
+from sideman.listen.dynamics import Dynamics, Reading
+from sideman.listen.grid import Grid
+
+_NO_PLAYER = Reading(0.5, 0.5, 0.5)
+_FRESH_FRAMES = 3 * RATE
+_BARS_COMPARED = 4
+
+
+class PlayerState:
+    def __init__(self, left_hand_below: int) -> None:
+        self.dynamics, self.rhythm, self.left_hand = Dynamics(), Grid(), Grid()
+        self.notes, self.last_note = 0, -math.inf
+        self._left_hand_below, self._song_began = left_hand_below, 0
+        self._bars: deque[float] = deque(maxlen=_BARS_COMPARED)
+
+    @property
+    def reading(self) -> Reading:
+        return self.dynamics.reading or _NO_PLAYER
+
+    def new_song(self, frame: int) -> None:
+        """Forget the last song, but not an introduction that is being played now."""
+        self.rhythm, self.left_hand, self._song_began = Grid(), Grid(), frame
+        self._bars.clear()
+        if frame - self.last_note > _FRESH_FRAMES:
+            self.dynamics = Dynamics()
+
+    def hear(self, frame: int, pitch: int, velocity: int, beat_frames: float, beat: float | None) -> None:
+        """`beat` is the note's place in the song, if one is being played."""
+        if beat is None and frame - self.last_note > _FRESH_FRAMES:
+            self.dynamics = Dynamics()
+        self.notes, self.last_note = self.notes + 1, frame
+        self.dynamics.hear(frame / RATE, pitch, velocity, beat_frames / RATE)
+        if beat is not None:
+            self.rhythm.hear(beat)
+            if pitch < self._left_hand_below:
+                self.left_hand.hear(beat)
+
+    def rest_frames(self, frame: int) -> float:
+        """How long the player has been silent; 0 until they have played in this song."""
+        return frame - self.last_note if self.last_note >= self._song_began else 0.0
+
+    def surge(self) -> float:
+        """Call on each bar line: the player's energy against that at the last few."""
+        if not self.dynamics.reading:
+            return 0.0
+        energy = self.reading.energy
+        before = sum(self._bars) / len(self._bars) if len(self._bars) == _BARS_COMPARED else energy
+        self._bars.append(energy)
+        return energy - before

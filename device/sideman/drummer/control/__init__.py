@@ -1,0 +1,1 @@
+"""The controls: their names, how MIDI and the pedal reach them, and what each does."""

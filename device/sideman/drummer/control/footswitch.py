@@ -1,0 +1,46 @@
+"""One pedal, five gestures.
+
+A press asks for a fill at once. That is safe, because a transition and an ending both begin as a fill:
+the drummer never has to wait and see which gesture it was.
+"""
+
+import math
+
+from sideman.drummer.control.midi_map import Move
+from sideman.drummer.settings import HandsFree
+from sideman.dsp.sounds import RATE
+
+
+class Footswitch:
+    def __init__(self, settings: HandsFree) -> None:
+        self._hold_frames = round(settings.hold_ms * RATE / 1000)
+        self._double_frames = round(settings.double_tap_ms * RATE / 1000)
+        self._down = self._holding = False
+        self._pressed, self._meant = -math.inf, ""
+        self.hold_due = math.inf
+        """The frame at which the press in progress becomes a hold."""
+
+    def press(self, frame: int, state: str) -> list[Move]:
+        if self._down:
+            return []
+        quick = frame - self._pressed <= self._double_frames
+        self._down, self._pressed = True, frame
+        if quick and self._meant in ("start", "stop"):  # a nervous foot must not undo what it just did
+            return []
+        if state == "stopped":
+            self._meant = "start"
+        elif state in ("ending", "count-in"):
+            self._meant = "stop"
+        elif quick:
+            self._meant = "ending"
+        else:
+            self._meant, self.hold_due = "fill", frame + self._hold_frames
+        return [(self._meant, None)]
+
+    def hold(self) -> list[Move]:
+        self._holding, self.hold_due = True, math.inf
+        return [("transition", 127.0)]
+
+    def release(self) -> list[Move]:
+        held, self._down, self._holding, self.hold_due = self._holding, False, False, math.inf
+        return [("transition", 0.0)] if held else []

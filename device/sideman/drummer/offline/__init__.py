@@ -1,0 +1,1 @@
+"""Running the engine over a file in place of a live player."""

@@ -1,0 +1,106 @@
+"""The drummer over a whole part, written to files."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import msgspec
+import numpy as np
+
+from sideman.base.files import replacing
+from sideman.drummer.choosing.chooser import Chooser
+from sideman.drummer.engine import Engine
+from sideman.drummer.events import Beat, Block, Control, Midi, Snapshot
+from sideman.drummer.offline.input import PlayerInput, perform
+from sideman.drummer.setup.assets import Assets
+from sideman.dsp.audiofile import audio_writer, stream_audio
+from sideman.dsp.limiter import Limiter
+from sideman.dsp.midifile import write_midi
+from sideman.dsp.sounds import RATE
+
+LEAD_IN_FRAMES = 2 * RATE
+
+
+@dataclass(frozen=True)
+class Outputs:
+    audio: Path | None = None
+    log: Path | None = None
+    midi: Path | None = None
+    plot: Path | None = None
+
+
+@dataclass
+class Take:
+    """What was played: the log, and all MIDI sent, in order."""
+
+    beats: list[Beat] = field(default_factory=list)
+    midi: list[Midi] = field(default_factory=list)
+    metre: tuple[int, int] = (4, 4)
+
+    @property
+    def notes(self) -> list[Midi]:
+        """Drums on channel 10 and replies on channel 1, without the clock."""
+        return [event for event in self.midi if event.data[0] < 0xF0]
+
+
+def render(
+    assets: Assets,
+    part: PlayerInput,
+    outputs: Outputs,
+    *,
+    wait: bool = False,
+    snapshot: Snapshot | None = None,
+    backing: Path | None = None,
+    chooser: Chooser | None = None,
+) -> Take:
+    """Play along with a part, from its first downbeat unless told to `wait` for the pedal or a cue.
+
+    A `snapshot` replays a gig from where its controls stood, and `backing` is audio to add.
+    No output appears unless all do.
+    """
+    for fault in assets.faults:
+        logging.getLogger(__name__).warning("%s", fault)
+    engine = Engine(assets, frame=0 if snapshot else -LEAD_IN_FRAMES)
+    if chooser:
+        engine.use_chooser(chooser)
+    if snapshot:
+        engine.restore(snapshot)
+    elif not wait:
+        engine.send(Control(-engine.lookahead_frames, "play"))
+    take = Take(metre=assets.metre(assets.songs[0]))
+    with ExitStack() as files:
+        log, midi = (path and files.enter_context(replacing(path)) for path in (outputs.log, outputs.midi))
+        write = files.enter_context(audio_writer(outputs.audio)) if outputs.audio else None
+        blocks = perform(engine, part.events, part.frames)
+        for block in _over(blocks, backing) if backing else blocks:
+            take.beats += block.beats
+            take.midi += block.midi
+            if write:
+                write(block.audio)
+        if log:
+            log.write_bytes(msgspec.json.Encoder().encode_lines(take.beats))
+        if midi:
+            quarters = (take.beats[0].bpm if take.beats else part.settings.song.tempo) * 4 / take.metre[1]
+            write_midi(
+                midi, [(max(note.frame, 0) / RATE, note.data) for note in take.notes], quarters, take.metre
+            )
+        if outputs.plot:
+            from sideman.drummer.offline.plot import draw_take
+
+            draw_take(outputs.plot, part.events, take.beats, take.notes)
+    if engine.notice:
+        logging.getLogger(__name__).warning("%s", engine.notice)
+    return take
+
+
+def _over(blocks: Iterator[Block], backing: Path) -> Iterator[Block]:
+    """Add a sound file to the blocks, under a limiter of its own."""
+    stream, waiting, limiter = stream_audio(backing), np.zeros((0, 2), np.float32), Limiter()
+    for block in blocks:
+        while len(waiting) < len(block.audio):
+            waiting = np.concatenate([waiting, next(stream, np.zeros_like(block.audio))])
+        block.audio, waiting = block.audio + waiting[: len(block.audio)], waiting[len(block.audio) :]
+        limiter.process(block.audio)
+        yield block

@@ -1,0 +1,1 @@
+"""What a gig needs, loaded before the first sound: corpora, kits, songs and personalities."""

@@ -1,0 +1,1 @@
+"""Songs and set lists, and where the drummer is in a song."""

@@ -1,0 +1,89 @@
+"""The shape of a phrase: which bars are steady, which vary and which end in a fill.
+
+How drummers move between these is learned from the corpus. Each phrase is then drawn from that model
+under constraints, and drawn again from the bar in hand when the player or the pedal asks.
+"""
+
+from itertools import product
+
+import numpy as np
+
+from sideman.corpus.units import Corpus
+from sideman.solver.markov.generate import Allow, Constraint, Forbid, generate
+from sideman.solver.markov.model import BREAK, Model
+
+KINDS = ("steady", "variation", "fill")
+STEADY, VARIATION, FILL = range(3)
+_ORDER = 2
+_LINE_BARS = 4
+
+
+def learn_phrasing(corpus: Corpus) -> Model:
+    """Count the kinds of bar along each performance; a little weight keeps every move possible."""
+    states = np.array([KINDS.index(kind) for kind in corpus.kinds])
+    states[np.array(corpus.roles) == "fill"] = BREAK
+    gaps = np.flatnonzero(np.diff(corpus.measures["bar"]) != 1) + 1
+    model = Model(_ORDER)
+    model.learn(np.insert(states, gaps, BREAK))
+    model.learn([state for run in product(range(3), repeat=_ORDER + 1) for state in (*run, BREAK)], 0.1)
+    model.table(len(KINDS))
+    return model
+
+
+class PhrasePlan:
+    """The plan in hand. `bar` counts from 0 within it."""
+
+    def __init__(self, model: Model, rng: np.random.Generator) -> None:
+        self._model, self._rng = model, rng
+        self.plan: list[int] = []
+        self.bar = 0
+        self._fills, self._before = True, [STEADY]
+
+    @property
+    def kind(self) -> int:
+        return self.plan[self.bar]
+
+    @property
+    def closing(self) -> bool:
+        return self.bar == len(self.plan) - 1
+
+    def abandon(self) -> None:
+        """Make the next bar open a new phrase."""
+        del self.plan[self.bar + 1 :]
+
+    def next_bar(self, bars: int, fills: bool) -> None:
+        """Step on; at the end of the plan, draw a new one of `bars`."""
+        self.bar += 1
+        if self.bar >= len(self.plan):
+            self._before = (self._before + self.plan)[-_ORDER:]
+            self.plan, self.bar, self._fills = [STEADY] * bars, 0, fills
+            self._draw(0)
+        elif fills != self._fills:
+            self._fills = fills
+            self._draw(self.bar)
+
+    def fill_now(self) -> None:
+        """This bar has a fill in it, planned or not: draw the rest again."""
+        if self.kind != FILL:
+            self.plan[self.bar] = FILL
+            self._draw(self.bar + 1)
+
+    def settle(self) -> None:
+        """The player has come down: stay steady for two bars, unless the phrase closes."""
+        self._draw(self.bar, steady_bars=2)
+
+    def _draw(self, start: int, steady_bars: int = 0) -> None:
+        bars, history = len(self.plan), (self._before + self.plan[:start])[-_ORDER:]
+        rules: list[Constraint] = []
+        for at, bar in enumerate(range(start, bars)):
+            if not self._fills or (bar + 1) % _LINE_BARS:
+                rules.append(Allow(at, (STEADY, VARIATION), priority=1 if self._fills else 5))
+            if bar == bars - 1:
+                rules += [Allow(at, (FILL,), priority=2)] * self._fills
+            else:
+                rules.append(Forbid(at, ((FILL, FILL),), priority=4))
+                if bar == 0 or at < steady_bars:
+                    rules.append(Allow(at, (STEADY,), priority=3))
+        if history[-1] == FILL and start < bars:
+            rules.append(Allow(0, (STEADY, VARIATION), priority=4))
+        self.plan[start:] = generate(self._model, bars - start, rules, self._rng, history)

@@ -1,0 +1,104 @@
+"""A song is everything that can differ from one number to the next; a set list is songs in order."""
+
+import os
+import re
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import msgspec
+from msgspec import UNSET, Meta, Struct, UnsetType
+
+from sideman.base.toml import read_toml
+from sideman.corpus.units import MAX_BEATS
+from sideman.drummer.control.controls import FASTEST_BPM, SLOWEST_BPM
+
+Level = Annotated[float, Meta(ge=0, le=1)]
+Format = Annotated[int, Meta(ge=1, le=1)]
+MAX_SONGS = 512
+
+
+def parse_metre(metre: int | str) -> tuple[int, int]:
+    """Beats in a bar, and the note that is a beat: `"6/8"` is `(6, 8)`, `"2/2"` is `(4, 4)`."""
+    written = re.fullmatch(r"\s*(\d{1,2})\s*(?:/\s*(1|2|4|8|16|32))?\s*", str(metre))
+    beats, note = (int(written[1]), int(written[2] or 4)) if written else (0, 4)
+    if note < 4:
+        beats, note = beats * 4 // note, 4
+    if not 1 <= beats <= MAX_BEATS:
+        raise ValueError(f"metre {metre!r} is not like 4 or '6/8', with 1 to {MAX_BEATS} beats")
+    return beats, note
+
+
+class Part(Struct, frozen=True, kw_only=True):
+    """A verse or a chorus. With no `bars` it lasts until the pedal moves on."""
+
+    name: str = ""
+    style: str = ""
+    lift: Annotated[float, Meta(ge=-1, le=1)] = 0.0
+    """Added to the intensity."""
+    bars: Annotated[int, Meta(ge=0, le=1000)] = 0
+
+
+class Song(Struct, frozen=True, kw_only=True):
+    name: str = ""
+    style: str = ""
+    kit: str = ""
+    tempo: Annotated[float, Meta(ge=SLOWEST_BPM, le=FASTEST_BPM)] = 110.0
+    metre: int | str = 0
+    """0 takes the style's own."""
+    swing: Level | None = None
+    reactivity: Level = 0.6
+    intensity: Level = 0.5
+    personality: str = "default"
+    clock: Literal["fixed", "follow", "midi"] = "fixed"
+    bend: Annotated[float, Meta(ge=0, le=0.5)] = 0.15
+    phrase_bars: Annotated[int, Meta(ge=4, le=16, multiple_of=4)] = 8
+    fills: bool = True
+    left_hand: bool = False
+    trade: bool = False
+    trade_bars: Annotated[int, Meta(ge=1, le=8)] = 4
+    answer: Literal["off", "continuation", "variation", "answer"] = "off"
+    chart: str = ""
+    pins: str = ""
+    split: Annotated[int, Meta(ge=0, le=127)] = 0
+    """Keys below this note are chords for replies to follow, and do not interrupt them."""
+    scene: str = ""
+    parts: Annotated[tuple[Part, ...], Meta(min_length=1, max_length=32)] = (
+        Part(name="verse"),
+        Part(name="chorus", lift=0.2),
+    )
+
+    def __post_init__(self) -> None:
+        if self.metre != 0:
+            parse_metre(self.metre)
+
+
+def _check_metre(entry: Any) -> None:
+    if entry.metre is not UNSET:
+        Song(metre=entry.metre)
+
+
+_Entry: Any = msgspec.defstruct(
+    "_Entry",
+    [(field.name, field.type | UnsetType, UNSET) for field in msgspec.structs.fields(Song)],
+    namespace={"__post_init__": _check_metre},
+)
+
+
+class _SetList(Struct, kw_only=True):
+    format: Format = 1
+    song: Annotated[list[_Entry], Meta(max_length=MAX_SONGS)] = []
+
+
+def read_setlist(path: Path, defaults: Song) -> list[Song]:
+    """The songs of a set list. What one leaves out comes from `defaults`; paths start at the file."""
+    songs = []
+    for number, entry in enumerate(read_toml(path, _SetList).song, 1):
+        given = {key: value for key, value in msgspec.structs.asdict(entry).items() if value is not UNSET}
+        if given.get("scene"):
+            given["scene"] = str(path.parent / given["scene"])
+        if given.get("personality", "").lower().endswith(".toml"):
+            given["personality"] = str(path.parent / given["personality"])
+        if given.get("kit") and os.path.exists(beside := path.parent / given["kit"]):  # noqa: PTH110 - never raises
+            given["kit"] = str(beside.absolute())
+        songs.append(msgspec.structs.replace(defaults, **{"name": f"Song {number}", **given}))
+    return songs

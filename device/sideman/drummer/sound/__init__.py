@@ -1,0 +1,1 @@
+"""Turning chosen units, keys and scenes into timed sounds and MIDI."""

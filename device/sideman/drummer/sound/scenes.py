@@ -1,0 +1,57 @@
+"""The scenes that run under songs and between them. One that fails is dropped, and the drums go on."""
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from sideman.dsp.limiter import AHEAD_FRAMES
+from sideman.dsp.sounds import Audio
+
+if TYPE_CHECKING:
+    from sideman.studio.scene.live import LiveScene
+
+
+class Scenes:
+    def __init__(self, scenes: Mapping[str, "LiveScene"], complain: Callable[[str], None]) -> None:
+        self._scenes, self._complain = dict(scenes), complain
+        self._wanted = ""
+        self._sounding: set[str] = set()
+
+    def cue(self, frame: int, name: str, playing: bool) -> None:
+        """Say which song's scene it is, and whether the song is on."""
+        scene = self._scenes.get(name)
+        wanted = name if scene and (scene.under_song if playing else scene.between_songs) else ""
+        if wanted != self._wanted:
+            self._call(self._wanted, "stop", frame + AHEAD_FRAMES)
+            self._wanted = wanted
+            if wanted:
+                self._sounding.add(wanted)
+                self._call(wanted, "start", frame + AHEAD_FRAMES)
+
+    def beat(self, frame: int, beat_frames: float, beat_in_bar: int, beats: int) -> None:
+        self._call(self._wanted, "beat", frame, beat_frames, beat_in_bar, beats)
+
+    def set_input(self, name: str, value: float) -> None:
+        for each in list(self._scenes):
+            self._call(each, "set_input", name, value)
+
+    def thin(self, amount: float) -> None:
+        for each in list(self._scenes):
+            self._call(each, "thin", amount)
+
+    def render(self, frame: int, frames: int) -> Audio | None:
+        """Audio for the mixer's `extra`, which sounds `AHEAD_FRAMES` after `frame`."""
+        total = None
+        for name in sorted(self._sounding):
+            if (audio := self._call(name, "render", frame + AHEAD_FRAMES, frames)) is not None:
+                total = audio if total is None else total + audio
+            if name != self._wanted and not (name in self._scenes and self._scenes[name].active):
+                self._sounding.discard(name)
+        return total
+
+    def _call(self, name: str, method: str, *arguments: Any) -> Any:
+        try:
+            return getattr(self._scenes[name], method)(*arguments) if name in self._scenes else None
+        except Exception as error:
+            del self._scenes[name]
+            self._complain(f"the scene {name} failed and is off: {error}")
+            return None

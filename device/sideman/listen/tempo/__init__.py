@@ -1,0 +1,1 @@
+"""Following the player's tempo and beat from their notes."""

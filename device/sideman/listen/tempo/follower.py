@@ -1,0 +1,107 @@
+"""Follow the player's tempo and phase from their notes.
+
+Notes are gathered into chords (`follow_chords`). Each chord branches every reading of the music so far
+(`follow_beam`), the best branches are kept and vote on the next beat (`follow_vote`), and the drummer
+moves towards that beat smoothly (`follow_pace`).
+"""
+
+import math
+
+import numpy as np
+
+from sideman.listen.tempo.beam import branch_out, expect, grow
+from sideman.listen.tempo.chords import Chords
+from sideman.listen.tempo.model import BRANCH, READING, TUNING, Tuning, first_readings, place_odds
+from sideman.listen.tempo.pace import Pace
+from sideman.listen.tempo.vote import agree, prune
+
+DEFAULT_BEND = 0.15
+MOST_BEND = 0.3
+"""A wider bend counts as this, which keeps half and double time out of reach."""
+
+REST_BEATS = 8  # in a longer rest the readings would drift apart, so only the best is kept
+READINGS = 40
+BRANCHES = READINGS * 48
+
+
+class Follower:
+    """Beat 0 sounds at `downbeat_s`, and is `beat_in_bar` beats into its bar.
+
+    `bend` is how far, as a fraction, any beat's tempo may leave `bpm`; it may be changed at any time.
+    """
+
+    def __init__(
+        self,
+        bpm: float,
+        beats_per_bar: int,
+        downbeat_s: float,
+        bend: float = DEFAULT_BEND,
+        beat_in_bar: int = 0,
+        tuning: Tuning | None = None,
+    ) -> None:
+        tuning = tuning or Tuning()
+        self._home_s = 60 / bpm
+        self.bend = bend
+        self._bar, self._beat, self._start_s = beats_per_bar, beat_in_bar, downbeat_s
+        self._chords, self._pace = Chords(), Pace(self._home_s)
+        self._tuning = np.array([tuple(tuning)], TUNING)
+        self._faint = math.exp(-tuning.depth)
+        self._odds = place_odds(tuning, self._home_s)
+        self._before = self._readings = first_readings(tuning, self._home_s, downbeat_s, beat_in_bar)
+        self._room, self._spare = np.zeros(READINGS, READING), np.zeros(READINGS, READING)
+        self._branches, self._kept = np.zeros(BRANCHES, BRANCH), np.zeros(READINGS, BRANCH)
+        self._times = np.zeros(READINGS)
+
+    @property
+    def bend(self) -> float:
+        return self._bend
+
+    @bend.setter
+    def bend(self, bend: float) -> None:
+        self._bend = min(max(bend, 0.0), MOST_BEND)
+        self._shortest_s, self._longest_s = self._home_s / (1 + self._bend), self._home_s / (1 - self._bend)
+        self._lengths = np.array([self._shortest_s, self._home_s, self._longest_s])
+
+    def hear(self, time_s: float, pitch: int, velocity: int) -> None:
+        """Take a note-on. One out of order joins the chord in hand; one well before beat 0 is ignored."""
+        if time_s < self._start_s - self._home_s / 8:
+            return
+        chords = self._chords
+        if chords.add(time_s, pitch, velocity):
+            self._before, self._room, self._spare = self._readings, self._spare, self._room
+        # A note that joins a chord has the whole chord weighed again, from the readings before it.
+        chord = (chords.time_s, chords.traits, self._bar, self._odds, self._tuning)
+        count = branch_out(self._before, *chord, self._branches)
+        count = prune(self._branches[:count], self._kept, self._faint)
+        grow(self._before, self._kept[:count], *chord, self._lengths, self._room)
+        self._readings = self._room[:count]
+
+    def predict(self, now_s: float) -> tuple[float, float]:
+        """When the next uncommitted beat should sound, and how long it should last, in seconds.
+
+        Only notes and commits change the answer; the passing of `now_s` does not.
+        """
+        pace = self._pace
+        if pace.last_s is None:
+            return self._start_s, self._home_s
+        expect(self._readings, self._beat, self._tuning, self._times)
+        time_s, length_s = agree(self._readings, self._times, pace.course_s)
+        return pace.last_s + self._within_bend(pace.length_to(time_s)), self._within_bend(length_s)
+
+    def commit(self, time_s: float) -> None:
+        """The next beat is fixed at `time_s`. The first call fixes beat 0."""
+        self._pace.play(time_s, self.predict(time_s)[1])
+        self._beat += 1
+        if REST_BEATS * self._home_s < time_s - self._chords.time_s < math.inf:
+            self._readings = self._readings[:1]
+
+    def _within_bend(self, length_s: float) -> float:
+        return min(max(length_s, self._shortest_s), self._longest_s)
+
+
+def warm_up() -> None:
+    """Load the kernels, so that the first note does not wait for them."""
+    follower = Follower(120.0, 4, 0.0)
+    follower.commit(0.0)
+    follower.hear(0.0, 60, 80)
+    follower.predict(0.0)

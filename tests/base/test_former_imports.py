@@ -1,0 +1,35 @@
+"""A program written for the first release still finds every module, class and function that it imports."""
+
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+from sideman.base.former_names import MOVED_NAMES
+
+RELEASED = Path(__file__).parent / "samples/names-1.txt"
+"""Each line is a module of the first release, then its public classes and functions."""
+
+
+def test_every_released_name_can_be_imported():
+    missing = []
+    for line in RELEASED.read_text().splitlines():
+        module, *names = line.split()
+        found = import_module(module)
+        missing += [f"{module}.{name}" for name in names if not hasattr(found, name)]
+    assert missing == []
+
+
+def test_a_former_name_is_the_present_thing_itself():
+    for module, names in MOVED_NAMES.items():
+        for former, present in names.items():
+            home, _, name = present.rpartition(".")
+            found = getattr(import_module(f"sideman.{module}"), former)
+            assert found is getattr(import_module(f"sideman.{home}"), name)
+
+
+def test_a_name_that_never_existed_is_still_an_error():
+    with pytest.raises(ImportError):
+        from sideman.drummer.band import Orchestra  # noqa: F401
+    with pytest.raises(ModuleNotFoundError):
+        import_module("sideman.drummer.orchestra")
