@@ -1,38 +1,30 @@
-"""`@kernel`: numba with the GIL released and a disk cache that can never stop the music.
+"""`@kernel`: compile a function with numba, release the GIL while it runs, and cache it on disk.
 
-numba raises when it has nowhere to write its cache, and when a power cut has left a cache file empty.
-Here either only costs a compilation. The cache does not notice edits to a callee in another file, so
-keep a kernel and the kernels that it calls in one file.
+numba's own cache raises when it has nowhere to write, and when a power cut has left a file empty. It also
+misses edits to a constant or a callee in another file. Here each of these only costs a compilation.
+
+That takes a subclass of numba's private cache. If the installed numba has no such class, the public
+`cache=True` is used, with the kernel's fingerprint in the names of its cache files.
 """
 
 import logging
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast, overload
 
 import numba
-from numba.core.caching import FunctionCache
+
+from sideman.base.fingerprint import fingerprint, uses_undefined_name
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+_DEFAULT_OPTIONS = {"nogil": True, "error_model": "numpy"}
+_PRIVATE_OPTIONS = ("_nrt", "forceinline", "no_cfunc_wrapper", "no_cpython_wrapper")
+"""These only make a kernel quicker to compile or to run, so they are left out where numba lacks them."""
+
 _log = logging.getLogger(__name__)
-
-
-class _ForgivingCache(FunctionCache):
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            return super().load_overload(sig, target_context)
-        except Exception:  # unpickling a damaged file can raise anything
-            _log.warning("a compiled kernel in %s is damaged; compiling it again", self.cache_path)
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        try:
-            super().save_overload(sig, data)
-        except Exception as error:
-            _log.warning("cannot save a compiled kernel in %s: %s", self.cache_path, error)
 
 
 @overload
@@ -41,11 +33,61 @@ def kernel(function: F, /) -> F: ...
 def kernel(**options: Any) -> Callable[[F], F]: ...
 def kernel(function: F | None = None, /, **options: Any) -> F | Callable[[F], F]:
     """Compile on first call. Use it bare, or with numba's options: `@kernel(fastmath=True)`."""
+    known = {name: value for name, value in options.items() if _is_known_option(name)}
+    options = _DEFAULT_OPTIONS | known
 
     def compile_lazily(plain: F) -> F:
-        compiled = numba.njit(**{"nogil": True, "error_model": "numpy", **options})(plain)
-        with suppress(RuntimeError):  # nowhere to keep a cache
-            compiled._cache = _ForgivingCache(plain)
+        try:
+            compiled = _with_private_cache(plain, options)
+        except (ImportError, AttributeError, TypeError):
+            compiled = _with_public_cache(plain, options)
         return cast(F, compiled)
 
-    return compile_lazily(function) if function else compile_lazily
+    if function is None:
+        return compile_lazily
+    return compile_lazily(function)
+
+
+def _is_known_option(name: str) -> bool:
+    if name not in _PRIVATE_OPTIONS:
+        return True
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return False
+    return hasattr(CPUTargetOptions, name)
+
+
+def _with_private_cache(plain: Callable[..., Any], options: dict[str, Any]) -> Any:
+    """Raises `ImportError`, `AttributeError` or `TypeError` if numba's private parts are not as expected."""
+    from sideman.base.kernel_cache import KernelCache
+
+    compiled = numba.njit(**options)(plain)
+    if not hasattr(compiled._cache, "load_overload"):
+        raise AttributeError("numba does not load kernels through `_cache`")
+    with suppress(RuntimeError):  # nowhere to keep a cache
+        compiled._cache = KernelCache(plain)
+    return compiled
+
+
+def _with_public_cache(plain: Callable[..., Any], options: dict[str, Any]) -> Any:
+    """numba names cache files after the function, so a new fingerprint in its name finds no old file."""
+    if uses_undefined_name(plain):
+        _log.info("%s uses a name that is defined after it, so it is not cached", plain.__name__)
+        return numba.njit(**options)(plain)
+    plain.__qualname__ += "_" + fingerprint(plain)
+    try:
+        compiled = numba.njit(cache=True, **options)(plain)
+    except RuntimeError:  # nowhere to keep a cache
+        return numba.njit(**options)(plain)
+    with suppress(AttributeError, OSError):
+        _remove_empty_files(compiled.stats.cache_path)
+    return compiled
+
+
+@cache
+def _remove_empty_files(cache_folder: str) -> None:
+    for path in Path(cache_folder).glob("*.nb[ic]"):
+        if path.stat().st_size == 0:
+            _log.warning("a compiled kernel in %s is damaged; compiling it again", cache_folder)
+            path.unlink()

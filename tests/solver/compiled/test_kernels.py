@@ -1,8 +1,6 @@
 """The tree and the sieve skip work, and must never change the answer."""
 
-import hashlib
 from functools import cache, partial
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,7 +8,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sideman.solver.changes import SetWeight
-from sideman.solver.compiled import kernels
 from sideman.solver.constraints import Distance, Taboo
 from sideman.solver.curves import WALL
 from sideman.solver.domain import Domain, Pick, Picker
@@ -120,9 +117,3 @@ def test_padding_is_never_picked_twice(count):
     table = Table({"x": range(count)})
     problem = problem_of(table, Distance(name="x", column="x", target=count), pick=Pick(k=3))
     assert {problem.solve() for _ in range(40)} == set(range(count)[-3:])
-
-
-def test_the_cache_will_notice_an_edit_to_the_code_that_kernels_call():
-    folder = Path(kernels.__file__).parent
-    source = "".join((folder / f"{name}.py").read_text() for name in ("lanes", "octets", "pricing"))
-    assert hashlib.sha256(source.encode()).hexdigest()[:12] == kernels.CALLEES, "update kernels.CALLEES"

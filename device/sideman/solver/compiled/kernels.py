@@ -47,9 +47,6 @@ from sideman.solver.compiled.pricing import (
     price,
 )
 
-CALLEES = "7d772231b549"
-"""A hash of the files imported above, held by a test: numba's cache only notices edits to this one."""
-
 Doubles = NDArray[np.float64]
 Bytes = NDArray[np.uint8]
 
