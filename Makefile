@@ -22,11 +22,11 @@ lint:
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# make bench NAME=drummer runs one of the files in bench/.
+# make bench NAME=drummer runs one of the files in bench/. ARGS="..." gives it arguments.
 NAME ?= drummer
 bench:
 	@scripts/setup.sh bench
-	$(BIN)/python -m bench.$(NAME)
+	$(BIN)/python -m bench.$(NAME) $(ARGS)
 
 arm-test:
 	@scripts/setup.sh test

@@ -1,1 +1,1 @@
-"""Speed and accuracy targets. Run one from the checkout: `python -m bench.NAME`."""
+"""The benchmarks behind docs/figures.md. Run one from the checkout: `python -m bench.NAME`."""

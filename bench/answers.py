@@ -1,4 +1,7 @@
-"""Replies after an hour of learning: how soon they are ready, what listening costs, and their form."""
+"""Times answers after an hour of learning, times the listening, and checks each answer's form.
+
+python -m bench.answers
+"""
 
 import math
 import time
@@ -8,7 +11,8 @@ from itertools import count, pairwise
 
 import numpy as np
 
-from bench.support.measuring import data, report
+from bench.support.measuring import report
+from bench.support.splits import HELD_OUT, files
 from sideman.drummer.answers.notation import parse_chart
 from sideman.drummer.answers.offline import phrases_of
 from sideman.drummer.answers.responder import Responder
@@ -38,7 +42,8 @@ def sixteenths(pitches: list[int], start: float) -> Events:
 def an_hour(rng: np.random.Generator) -> Iterator[Events]:
     beat = 0.0
     while beat < HOUR_BEATS:
-        yield (events := phrase(rng, beat, int(rng.integers(6, 48))))
+        events = phrase(rng, beat, int(rng.integers(6, 48)))
+        yield events
         beat = events[-1][0] + 1.5
 
 
@@ -46,8 +51,8 @@ def struck(events: Events) -> list[int]:
     return [message[1] for _, message in events if message[0] == 0x90]
 
 
-def reply_to(responder: Responder, events: Events) -> tuple[float, list[int]]:
-    """Milliseconds of CPU to a reply, and its pitches. The job is timed three times, and the best counts."""
+def answer_to(responder: Responder, events: Events) -> tuple[float, list[int]]:
+    """Milliseconds of CPU to an answer, and its pitches. The best of three timings counts."""
     for event in events:
         responder.hear(*event)
     beat = math.ceil(events[-1][0]) + 2
@@ -60,17 +65,19 @@ def reply_to(responder: Responder, events: Events) -> tuple[float, list[int]]:
 
 
 def judge(name: str, responder: Responder, phrases: Iterable[Events]) -> None:
-    times, formed, steps = [], [], []
+    times = []
+    formed = []
+    steps = []
     for events in phrases:
-        milliseconds, reply = reply_to(responder, events)
+        milliseconds, answer = answer_to(responder, events)
         asked = struck(events)
         times.append(milliseconds)
-        closed = len(reply) == len(asked) and reply[-1] == asked[0]
-        formed.append(closed and not {asked[0], asked[-1]} & set(reply[1:-1]))
+        closed = len(answer) == len(asked) and answer[-1] == asked[0]
+        formed.append(closed and not {asked[0], asked[-1]} & set(answer[1:-1]))
         heard = set(pairwise(responder.memory.recall().pitches.tolist()))
-        steps += [step in heard for step in pairwise(reply)]
-    report(f"{name}: ms to a reply, median", float(np.median(times)), most=5)
-    report(f"{name}: ms to a reply, 99th percentile", float(np.percentile(times, 99)), most=5)
+        steps += [step in heard for step in pairwise(answer)]
+    report(f"{name}: ms to an answer, median", float(np.median(times)), most=5)
+    report(f"{name}: ms to an answer, 99th percentile", float(np.percentile(times, 99)), most=5)
     report(f"{name}: share in the right form", np.mean(formed).item(), least=1)
     report(f"{name}: share of steps heard before", np.mean(steps).item())
 
@@ -85,7 +92,8 @@ def learn(responder: Responder, events: Events) -> None:
 
 
 def made_up() -> None:
-    rng, responder = np.random.default_rng(0), Responder(0)
+    rng = np.random.default_rng(0)
+    responder = Responder(0)
     learn(responder, [event for events in an_hour(rng) for event in events])
     starts = count(HOUR_BEATS + 100, 100)
     for notes, chart in ((16, ""), (64, ""), (192, ""), (16, CHART), (64, CHART)):
@@ -95,10 +103,13 @@ def made_up() -> None:
 
 
 def pianists() -> None:
-    """The classical and pop sets are learned whole, and then 32 notes of each piece's tune are answered."""
-    responder, events, tunes = Responder(0), Events(), []
-    for path in sorted((data() / "performances").glob("[cp]*/*.mid")):
-        performance, start = read_midi(path), events[-1][0] + 10 if events else 0.0
+    """The held-out classical and pop pieces are learned, and 32 notes of each one's tune are answered."""
+    responder = Responder(0)
+    events = Events()
+    tunes = []
+    for path in files("performances/classical", HELD_OUT) + files("performances/pop", HELD_OUT):
+        performance = read_midi(path)
+        start = events[-1][0] + 10 if events else 0.0
         events += [(start + 2 * seconds, message) for seconds, message in performance.events]
         tunes.append(phrases_of(performance, path, math.inf, 0)[0].notes[:32])
     report("pianists: minutes learned", events[-1][0] / 120)

@@ -1,4 +1,7 @@
-"""How long a whole decision takes, and whether memory stays flat over a simulated 8-hour gig."""
+"""Times every whole decision of a simulated 8-hour gig, and checks that memory stays level.
+
+python -m bench.decision
+"""
 
 import gc
 import resource
@@ -8,13 +11,14 @@ from pathlib import Path
 
 import numpy as np
 
+from bench.support.drummer_takes import assets_of, groove_corpus, pop_inputs, with_song
 from bench.support.measuring import report
-from bench.support.playing import assets_of, groove_corpus, pop, with_song
 from sideman.drummer.engine import Engine
 from sideman.drummer.events import Control
 from sideman.dsp.sounds import RATE
 
 HOURS = 8
+STYLES = ("rock", "funk", "rock", "jazz", "latin")
 BLOCK_FRAMES = 4800
 
 
@@ -23,8 +27,10 @@ def resident_mb() -> float:
 
 
 def main() -> None:
-    assets, parts = with_song(assets_of(groove_corpus()), clock="follow"), [part for _, part in pop()]
-    times, made = np.ones(200_000), 0
+    assets = with_song(assets_of(groove_corpus()), clock="follow")
+    players = pop_inputs()
+    times = np.ones(200_000)
+    made = 0
 
     def timed(job: Callable[[], None]) -> None:
         nonlocal made
@@ -33,21 +39,21 @@ def main() -> None:
         times[made] = time.perf_counter() - began
         made += 1
 
-    engine, memory, songs = Engine(assets, timed), [], 0
+    engine = Engine(assets, timed)
+    memory = []
+    songs = 0
     gc.freeze()
     while engine.frame < HOURS * 3600 * RATE:
-        part, start = parts[songs % len(parts)], engine.frame + engine.lookahead_frames
-        style = ("rock", "funk", "rock", "jazz", "latin")[songs % 5]
-        for name, value in (
-            ("stop", None),
-            ("tempo", part.settings.song.tempo),
-            ("style", style),
-            ("play", None),
-        ):
-            engine.send(Control(engine.frame, name, value))
-        for event in part.events:
+        player = players[songs % len(players)]
+        start = engine.frame + engine.lookahead_frames
+        style = STYLES[songs % len(STYLES)]
+        engine.send(Control(engine.frame, "stop"))
+        engine.send(Control(engine.frame, "tempo", player.settings.song.tempo))
+        engine.send(Control(engine.frame, "style", style))
+        engine.send(Control(engine.frame, "play"))
+        for event in player.events:
             engine.send(event._replace(frame=start + event.frame))
-        while engine.frame < start + part.frames:
+        while engine.frame < start + player.frames:
             engine.process(BLOCK_FRAMES)
         songs += 1
         memory.append(resident_mb())

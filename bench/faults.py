@@ -1,4 +1,4 @@
-"""How soon the drummer is back after each fault, on JACK's dummy driver with the Groove corpus.
+"""Measures how soon the drummer is back after each fault, with the Groove corpus on JACK's dummy driver.
 
 python -m bench.faults [--corpus DIR]
 """
@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.daemon import options, workbench
+from bench.support.live_daemon import options, private_home
 from bench.support.measuring import report
 from sideman.drivers.pcm import Recording
 from sideman.dsp.onsets import find_onsets
@@ -66,21 +66,25 @@ def stalled(jack: Jack, home: Path) -> None:
         box.touch("freeze", 0.31)
         onsets = find_onsets(finish().mean(axis=1), RATE)
         assert box.status()["underruns"] >= 1
-    eighth = 0.25
-    before, after = (
-        np.exp(2j * np.pi * part / eighth).sum() for part in (onsets[onsets < 3.7], onsets[onsets > 5])
-    )
-    report(
-        "shift of the strokes by a 310 ms stall (ms)",
-        abs(np.angle(after / before)) / (2 * np.pi) * 1000 * eighth,
-    )
+    eighth_s = 0.25
+    phases = np.exp(2j * np.pi * onsets / eighth_s)
+    before = phases[onsets < 3.7].sum()
+    after = phases[onsets > 5].sum()
+    shift_s = abs(np.angle(after / before)) / (2 * np.pi) * eighth_s
+    report("shift of the strokes by a 310 ms stall (ms)", 1000 * shift_s)
+
+
+def count_threads(box: Box) -> int:
+    return len(list(Path(f"/proc/{box.process.pid}/task").iterdir()))
 
 
 def replugged() -> None:
     with Box("--audio", "rig") as box:
-        underruns, waits = box.set("play")["underruns"], []
+        underruns = box.set("play")["underruns"]
+        waits = []
         for replug in range(200):
-            heard, began = box.status()["notes_heard"], time.monotonic()
+            heard = box.status()["notes_heard"]
+            began = time.monotonic()
             with Keyboard(f"Piano {replug // 2}") as piano:
                 while box.status()["notes_heard"] == heard:
                     assert time.monotonic() - began < 10
@@ -89,27 +93,27 @@ def replugged() -> None:
                 waits.append(time.monotonic() - began)
             time.sleep(0.03)
             if replug == 10:
-                threads = len(list(Path(f"/proc/{box.process.pid}/task").iterdir()))
+                threads = count_threads(box)
         assert box.status()["state"] == "playing"
         report("replug to a note heard, worst of 200 (s)", max(waits))
-        report(
-            "  threads leaked", len(list(Path(f"/proc/{box.process.pid}/task").iterdir())) - threads, most=0
-        )
+        report("  threads leaked", count_threads(box) - threads, most=0)
         report("  underruns", box.status()["underruns"] - underruns)
 
 
 def flooded(home: Path) -> None:
     with Keyboard() as piano, Box("--audio", "rig") as box:
-        underruns, end = box.set("play")["underruns"], time.monotonic() + 20
+        underruns = box.set("play")["underruns"]
+        end = time.monotonic() + 20
 
-        def pester() -> None:
+        def send_requests() -> None:
             while time.monotonic() < end:
                 with suppress(OSError), socket.socket(socket.AF_UNIX) as client:
                     client.settimeout(1)
                     client.connect(str(home.with_name("run") / "control.sock"))
                     client.send(b'{"do": "set", "control": "intensity", "value": 0.5}\n')
 
-        (client := threading.Thread(target=pester)).start()
+        client = threading.Thread(target=send_requests)
+        client.start()
         while time.monotonic() < end:
             for pitch in range(20, 120):
                 piano.send(0x90, pitch, 100)
@@ -123,7 +127,7 @@ def flooded(home: Path) -> None:
 
 
 def main() -> None:
-    with workbench(options(__doc__, minutes=None).corpus) as home, Jack() as jack:
+    with private_home(options(__doc__, minutes=None).corpus) as home, Jack() as jack:
         killed()
         card_pulled(jack, home)
         stalled(jack, home)

@@ -1,19 +1,22 @@
-"""Tempo following: accuracy from the log of `sideman render`, duets with a player who follows back, cost."""
+"""Measures tempo following: `python -m bench.follow [SECTION...]`.
 
-import json
-import tempfile
+`pieces` scores the log of `sideman render` on the held-out performances. `duets` plays with a simulated
+player who follows the drummer in turn. `cost` times the follower on each note.
+"""
+
 import time
 from dataclasses import replace
-from itertools import product
-from pathlib import Path
+from itertools import cycle, product
 from unittest.mock import patch
 
 import numpy as np
 
-from bench.support.measuring import data, report
-from sideman import api
+from bench.support.measuring import report, run_sections
+from bench.support.performances import logged_beats, pieces_of
+from bench.support.splits import HELD_OUT, print_caveat
 from sideman.listen.tempo.follower import warm_up
-from tests.support.players import Floats, Piece, Session, accuracy, duet, follow, lurch, performances
+from tests.support.made_players import duet
+from tests.support.players import Floats, Piece, Session, accuracy, follow, lurch
 
 TARGETS = {"pop": 0.96, "jazz": 0.95, "classical": 0.80}
 DUET_TEMPI = (70, 100, 130, 160)
@@ -21,14 +24,6 @@ DUET_LATE_S = (-0.04, -0.03, -0.02, -0.01, 0.0, 0.02)
 DUET_CORRECTIONS = ((0.25, 0.0), (0.3, 0.03), (0.5, 0.1), (0.8, 0.15))
 DUET_BEATS = 32
 MISSET = 0.05
-
-
-def logged_beats(path: Path, piece: Piece) -> Floats:
-    """The beat times in the log of a render of `path`."""
-    with tempfile.TemporaryDirectory() as folder:
-        log = Path(folder, "log.jsonl")
-        api.render(path, None, log=log, bpm=piece.bpm, meter=piece.beats_per_bar, tempo="follow")
-        return np.array([json.loads(line)["time"] for line in log.read_text().splitlines()])
 
 
 def in_place(piece: Piece, played: Floats) -> float:
@@ -43,18 +38,22 @@ def off_tempo(played: Floats, bpm: float, beats: int) -> float:
     return float(100 * np.abs(60 * beats / (played[beats:] - played[:-beats]) / bpm - 1).max())
 
 
-def score_set(name: str, pieces: list[Piece]) -> None:
-    takes = [(piece, logged_beats(piece.path, piece)) for piece in pieces if piece.path]
+def set_out_of_tempo(music: list[Piece]) -> list[Piece]:
+    """The pieces with their starting tempo given too fast and too slow by turns."""
+    ratios = cycle((1 + MISSET, 1 - MISSET))
+    return [replace(piece, bpm=piece.bpm * next(ratios)) for piece in music]
+
+
+def score_set(name: str, music: list[Piece]) -> None:
+    takes = [(piece, logged_beats(piece.path, piece)) for piece in music if piece.path]
     scores = np.array([accuracy(*take) for take in takes])
-    fixed = [accuracy(piece, np.arange(0, piece.beats[-1], 60 / piece.bpm)) for piece in pieces]
+    fixed = [accuracy(piece, np.arange(0, piece.beats[-1], 60 / piece.bpm)) for piece in music]
+    report(f"{name}: pieces", len(music))
     report(f"{name}: beat F", scores.mean(), least=TARGETS[name])
     report(f"{name}: beat F, worst piece", scores.min())
     report(f"{name}: beat F, a fixed clock", float(np.mean(fixed)))
-    misset = [replace(piece, bpm=piece.bpm * (1 + MISSET * (-1) ** i)) for i, piece in enumerate(pieces)]
-    report(
-        f"{name}: beat F, tempo set {MISSET:.0%} out",
-        float(np.mean([accuracy(piece, follow(piece)) for piece in misset])),
-    )
+    misset = [accuracy(piece, follow(piece)) for piece in set_out_of_tempo(music)]
+    report(f"{name}: beat F, tempo set {MISSET:.0%} out", float(np.mean(misset)))
     places = np.array([in_place(*take) for take in takes])
     report(f"{name}: share of beats in the right place in the bar", places.mean())
     report(f"{name}: pieces that keep their place on 95% of beats", np.sum(places >= 0.95))
@@ -64,7 +63,13 @@ def score_set(name: str, pieces: list[Piece]) -> None:
     report(f"{name}: change between successive beats, %", change, most=2 if name == "pop" else None)
 
 
-def score_duets() -> None:
+def pieces() -> None:
+    for name in TARGETS:
+        print_caveat(f"performances/{name}")
+        score_set(name, pieces_of(name, HELD_OUT))
+
+
+def duets() -> None:
     for late_s in DUET_LATE_S:
         worst = 0.0
         for seed, (bpm, (phase, tempo)) in enumerate(product(DUET_TEMPI, DUET_CORRECTIONS)):
@@ -75,27 +80,28 @@ def score_duets() -> None:
     report("duet, player -10 ms, a drummer who never leans, %", plain)
 
 
-def score_cost(pieces: list[Piece]) -> None:
+def note_microseconds(piece: Piece) -> list[float]:
+    session = Session(piece.bpm, piece.beats_per_bar)
+    costs = []
+    for time_s, pitch, velocity in piece.notes.tolist():
+        session.wait(time_s)
+        began = time.thread_time()
+        session.play(time_s, int(pitch), int(velocity))
+        costs.append(1e6 * (time.thread_time() - began))
+    return costs
+
+
+def cost() -> None:
     """Each note's time is the least of three runs, which leaves out the machine's own stalls."""
-    runs: list[list[float]] = [[], [], []]
-    for costs, piece in product(runs, pieces):
-        session = Session(piece.bpm, piece.beats_per_bar)
-        for time_s, pitch, velocity in piece.notes.tolist():
-            session.wait(time_s)
-            began = time.thread_time()
-            session.play(time_s, int(pitch), int(velocity))
-            costs.append(1e6 * (time.thread_time() - began))
+    sample = [piece for name in TARGETS for piece in pieces_of(name, HELD_OUT)[::2]]
+    runs = [np.concatenate([note_microseconds(piece) for piece in sample]) for _ in range(3)]
     report("a note, mean microseconds", np.min(runs, axis=0).mean(), most=150)
     report("a note, worst microseconds", np.min(runs, axis=0).max(), most=1000)
 
 
 def main() -> None:
     warm_up()
-    score_duets()
-    sets = {name: performances(data(), name) for name in TARGETS}
-    for name, pieces in sets.items():
-        score_set(name, pieces)
-    score_cost([piece for pieces in sets.values() for piece in pieces[::4]])
+    run_sections(pieces, duets, cost)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,8 @@
-"""Listening to audio: the pop set played by FluidSynth, scored against its own MIDI, and real bands."""
+"""Measures listening to audio: `python -m bench.listen [SECTION...]`.
+
+`instruments` has FluidSynth play the held-out pop performances, and scores what is heard against their MIDI.
+`bands` follows real bands without their drums. `cost` times the listener.
+"""
 
 import tempfile
 import time
@@ -8,14 +12,15 @@ from pathlib import Path
 import numpy as np
 from mir_eval.util import match_events
 
-from bench.follow import logged_beats
-from bench.support.measuring import data, report
-from bench.support.rendered_parts import PROGRAMS, chords, part, recording
+from bench.support.fluidsynth_audio import PROGRAMS, chords, notes_played, recording
+from bench.support.measuring import report, run_sections
+from bench.support.performances import logged_beats, pieces_of
+from bench.support.splits import HELD_OUT, files, print_caveat
 from sideman.dsp.audiofile import read_audio, write_audio
 from sideman.dsp.sounds import RATE, Audio
 from sideman.listen.audio.listener import AudioListener, warm_up
 from sideman.listen.dynamics import Dynamics, Reading
-from tests.support.players import Floats, Piece, accuracy, lurch, performances
+from tests.support.players import Floats, Piece, accuracy, lurch
 
 PERIOD_FRAMES = 256
 
@@ -25,7 +30,7 @@ def heard(mono: Audio) -> Floats:
     return np.array(AudioListener().feed(mono), float) / (RATE, 1, 1)
 
 
-def on_a_bad_stage(mono: Audio) -> Audio:
+def with_buzz_and_hiss(mono: Audio) -> Audio:
     """12 dB quieter, over mains buzz at -45 dB and hiss at -60 dB."""
     cycle = np.arange(RATE // 50) * 2 * np.pi * 50 / RATE
     buzz = np.sum([np.sin(k * cycle) / k for k in range(1, 30)], axis=0)
@@ -35,7 +40,8 @@ def on_a_bad_stage(mono: Audio) -> Audio:
 
 def readings(notes: Floats, piece: Piece) -> Floats:
     """What the controllers would be told on each beat."""
-    dynamics, rows = Dynamics(), []
+    dynamics = Dynamics()
+    rows = []
     for time_s, pitch, velocity in notes:
         dynamics.hear(time_s, int(pitch), int(velocity), 60 / piece.bpm)
         rows.append(dynamics.reading)
@@ -44,10 +50,10 @@ def readings(notes: Floats, piece: Piece) -> Floats:
 
 def compare(notes: Floats, onsets: Floats, piece: Piece) -> dict[str, float]:
     truth = chords(notes)
-    pairs = [
-        (truth[i], onsets[j]) for i, j in match_events(np.array([c[0, 0] for c in truth]), onsets[:, 0], 0.05)
-    ]
-    ours, theirs = readings(onsets, piece), readings(notes, piece)
+    chord_times = np.array([chord[0, 0] for chord in truth])
+    pairs = [(truth[i], onsets[j]) for i, j in match_events(chord_times, onsets[:, 0], 0.05)]
+    ours = readings(onsets, piece)
+    theirs = readings(notes, piece)
     return {
         "onset F, 50 ms": 2 * len(pairs) / (len(truth) + len(onsets)),
         "median timing error, ms": 1000 * np.median([abs(onset[0] - chord[0, 0]) for chord, onset in pairs]),
@@ -62,25 +68,34 @@ def compare(notes: Floats, onsets: Floats, piece: Piece) -> dict[str, float]:
 def score(instrument: str, pieces: list[Piece]) -> None:
     figures = defaultdict(list)
     for piece in pieces:
-        path, notes = recording(piece, instrument), part(piece, instrument)
-        mono, played = read_audio(path, mono=True)[0], logged_beats(path, piece)
-        noisy = compare(notes, heard(on_a_bad_stage(mono)), piece)
-        for name, value in {
-            **compare(notes, heard(mono), piece),
-            "onset F with buzz and hiss": noisy["onset F, 50 ms"],
-            "beat F": accuracy(piece, played),
-            "change between successive beats, %": lurch(played),
-        }.items():
+        path = recording(piece, instrument)
+        notes = notes_played(piece, instrument)
+        mono = read_audio(path, mono=True)[0]
+        played = logged_beats(path, piece)
+        noisy = compare(notes, heard(with_buzz_and_hiss(mono)), piece)
+        scores = compare(notes, heard(mono), piece)
+        scores["onset F with buzz and hiss"] = noisy["onset F, 50 ms"]
+        scores["beat F"] = accuracy(piece, played)
+        scores["change between successive beats, %"] = lurch(played)
+        for name, value in scores.items():
             figures[name].append(value)
     for name, values in figures.items():
         report(f"{instrument}: {name}", float(np.mean(values)))
 
 
-def score_bands() -> None:
+def instruments() -> None:
+    print_caveat("performances/pop")
+    for instrument in PROGRAMS:
+        score(instrument, pieces_of("pop", HELD_OUT))
+
+
+def bands() -> None:
     """Whole bands with their drums taken out, each from its first downbeat."""
-    scores, fixed = [], []
+    print_caveat("recordings/band")
+    scores = []
+    fixed = []
     with tempfile.TemporaryDirectory() as folder:
-        for path in sorted(data().glob("recordings/band/*.flac")):
+        for path in files("recordings/band", HELD_OUT):
             times, counts = np.loadtxt(path.parents[1] / "drums" / f"{path.stem}.beats").T
             times = times[np.argmax(counts == 1) :]
             piece = Piece(60 * 8 / (times[8] - times[0]), 4, np.zeros((0, 3)), times - times[0])
@@ -93,11 +108,14 @@ def score_bands() -> None:
     report("real bands: beat F, a fixed clock", float(np.mean(fixed)))
 
 
-def score_cost(mono: Audio) -> None:
-    listener, began = AudioListener(), time.thread_time()
+def cost() -> None:
+    mono = read_audio(recording(pieces_of("pop", HELD_OUT)[0], "piano"), mono=True)[0]
+    listener = AudioListener()
+    began = time.thread_time()
     for start in range(0, len(mono), PERIOD_FRAMES):
         listener.feed(mono[start : start + PERIOD_FRAMES])
-    live_s, began = time.thread_time() - began, time.thread_time()
+    live_s = time.thread_time() - began
+    began = time.thread_time()
     AudioListener().feed(mono)
     report("from a file, times real time", len(mono) / RATE / (time.thread_time() - began))
     report(f"in blocks of {PERIOD_FRAMES} frames, % of a core", 100 * live_s * RATE / len(mono), most=3)
@@ -105,14 +123,7 @@ def score_cost(mono: Audio) -> None:
 
 def main() -> None:
     warm_up()
-    pieces = performances(data(), "pop")
-    takes = [(piece, logged_beats(piece.path, piece)) for piece in pieces if piece.path]
-    report("MIDI: beat F", float(np.mean([accuracy(*take) for take in takes])))
-    report("MIDI: change between successive beats, %", float(np.mean([lurch(beats) for _, beats in takes])))
-    for instrument in PROGRAMS:
-        score(instrument, pieces)
-    score_bands()
-    score_cost(read_audio(recording(pieces[0], "piano"), mono=True)[0])
+    run_sections(instruments, bands, cost)
 
 
 if __name__ == "__main__":

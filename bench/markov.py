@@ -1,4 +1,7 @@
-"""Constrained Markov generation: a phrase plan, 43 notes over three chords, and growth with length."""
+"""Times constrained Markov generation: a phrase plan, 43 notes over three chords, and growth with length.
+
+python -m bench.markov
+"""
 
 import time
 from collections.abc import Callable
@@ -48,7 +51,8 @@ def main() -> None:
         solo = partial(generate, [first] * 8 + [second] * 20 + [third] * 15, 43, anchors, rng)
         report(f"43 notes, three chords, three anchors, order {order}, ms", microseconds(solo) / 1e3, most=1)
 
-    model, step = staircase(SCALES[0], 2), {}
+    model = staircase(SCALES[0], 2)
+    step = {}
     for length in (250, 1000, 4000):
         step[length] = (
             microseconds(partial(generate, model, length, [Allow(length - 1, [67])], rng), 30) / length

@@ -1,6 +1,7 @@
-"""Mosaics: features beside librosa's, quality, beatboxing, and speed. Name parts to run only those.
+"""Measures mosaics: `python -m bench.mosaic [SECTION...]`.
 
-The hour is the public recordings at many speeds and pitches. It is made once, in the temporary folder.
+The sections are `features` (beside librosa's), `quality`, `beatbox` and `speed`. The hour for `speed`
+is the public recordings at many speeds and pitches. It is made once, in the temporary folder.
 """
 
 import runpy
@@ -15,7 +16,8 @@ import librosa
 import numpy as np
 import soxr
 
-from bench.support.measuring import data, report
+from bench.support.measuring import report, run_sections
+from bench.support.splits import HELD_OUT, files
 from sideman.dsp.audiofile import audio_writer, read_audio, write_audio
 from sideman.dsp.sounds import RATE, Audio
 from sideman.dsp.spectrum import band_edges, band_matrix, decibels, frames, power
@@ -28,13 +30,18 @@ from sideman.studio.mosaic.saved import Analyses
 WORK = Path(tempfile.gettempdir(), "sideman-bench-mosaic")
 KEPT = tempfile.TemporaryDirectory()  # until the run ends, so that no figure comes from an old analysis
 ANALYSES = Analyses(Path(KEPT.name))
-SAMPLES = Path("/usr/share/sonic-pi/samples")
+SAMPLES = sorted(Path("/usr/share/sonic-pi/samples").glob("*.flac"))
 KITS = Path("/usr/share/hydrogen/data/drumkits")
 HITS = Cut(2048, 0)
 PAPER = ("centroid=10", "rms=5")
 
 
-def against_librosa(recordings: list[Path]) -> None:
+def public_recordings() -> list[Path]:
+    return [path for kind in ("band", "drums", "songs") for path in files(f"recordings/{kind}", HELD_OUT)]
+
+
+def features() -> None:
+    recordings = public_recordings()[::3] + SAMPLES[::8]
     mono = np.concatenate([read_audio(path, mono=True)[0][: 5 * RATE] for path in recordings])
     ours = dict(zip(FEATURES, measure(frames(mono, 2048, 1024)).T, strict=False))
     powers = np.abs(librosa.stft(mono, n_fft=2048, hop_length=1024)) ** 2
@@ -72,7 +79,13 @@ def unlikeness_db(mosaic: Mosaic) -> float:
     return float(np.sqrt(np.mean((one - other) ** 2)))
 
 
-def quality(targets: list[Path], corpora: list[list[Path]]) -> None:
+def quality() -> None:
+    recordings = public_recordings()
+    targets = [recordings[number] for number in (0, 4, 8, 11)]
+    targets += [path for path in SAMPLES if path.stem == "loop_amen_full"]
+    corpora = [[recordings[number] for number in (2, 9, 13)]]
+    if SAMPLES:
+        corpora.append([path for path in SAMPLES if not path.name.startswith("loop")])
     errors = []
     for target, recipe in product(
         targets, (Recipe(), Recipe(tests=parse_tests(PAPER)), Recipe(HITS, HITS, HITS))
@@ -100,10 +113,11 @@ def quality(targets: list[Path], corpora: list[list[Path]]) -> None:
         report(f"{name}: least envelope correlation, 20 to 100 ms", follows.min(), least=0.95)
 
 
-def beatboxing() -> None:
+def beatbox() -> None:
     """A synthetic take, judged by the names of the kit's files."""
     script = runpy.run_path(str(Path(__file__).parents[1] / "examples/mosaics/beatbox.py"))
-    write_audio(take := WORK / "take.wav", script["take"]())
+    take = WORK / "take.wav"
+    write_audio(take, script["take"]())
     words = {"b": ("kick", "bd", "bass"), "k": ("sn", "sd"), "t": ("hat", "hh")}
     mouths = [mouth for mouth in "".join(script["BARS"]) if mouth in words]
     right = []
@@ -128,15 +142,15 @@ def an_hour(recordings: list[Path]) -> Path:
             with audio_writer(folder / f"{number}.flac", 44_100) as write:
                 left = 600 * 44_100
                 while left:
-                    sound = soxr.resample(
-                        sounds[rng.integers(len(sounds))], 2 ** rng.uniform(-0.8, 0.8), 1, "LQ"
-                    )[:left]
+                    chosen = sounds[rng.integers(len(sounds))]
+                    sound = soxr.resample(chosen, 2 ** rng.uniform(-0.8, 0.8), 1, "LQ")[:left]
                     write(0.7 * sound)
                     left -= len(sound)
     return folder
 
 
-def speed(recordings: list[Path]) -> None:
+def speed() -> None:
+    recordings = public_recordings() + SAMPLES
     minute = np.concatenate([read_audio(path)[0] for path in recordings if path.parent.name == "songs"])
     write_audio(WORK / "minute.wav", minute[: 60 * RATE])
     command = [sys.executable, "-m", "sideman", "mosaic", WORK / "minute.wav", "-o", WORK / "out.wav"]
@@ -161,26 +175,7 @@ def speed(recordings: list[Path]) -> None:
 
 
 def main() -> None:
-    recordings = sorted((data() / "recordings").glob("*/*.flac"))
-    samples = sorted(SAMPLES.glob("*.flac"))
-    parts = sys.argv[1:] or ["features", "quality", "beatbox", "speed"]
-    if "features" in parts:
-        against_librosa(recordings[::3] + samples[::8])
-    if "quality" in parts:
-        targets = [
-            recordings[0],
-            recordings[4],
-            recordings[8],
-            recordings[11],
-            *SAMPLES.glob("loop_amen_full.flac"),
-        ]
-        corpora = [[recordings[2], recordings[9], recordings[13]]]
-        corpora += [[path for path in samples if not path.name.startswith("loop")]] if samples else []
-        quality(targets, corpora)
-    if "beatbox" in parts:
-        beatboxing()
-    if "speed" in parts:
-        speed(recordings + samples)
+    run_sections(features, quality, beatbox, speed)
 
 
 if __name__ == "__main__":

@@ -1,14 +1,11 @@
-"""Recordings to bars: `python -m bench.recordings [PART...]`, with librosa beside it where it can compete.
+"""Measures the cutting of recordings into bars, beside librosa: `python -m bench.recordings [SECTION...]`.
 
-The parts are `drums`, `solos`, `breaks`, `descriptors`, `playback`, `engine`, `speed` and `groove`. Nothing
-scored here was fitted on: `groove` plays the Groove MIDI Dataset's test split on Hydrogen kits.
+`groove` scores the held-out Groove performances, played on Hydrogen kits. `drums`, `solos`, `breaks`,
+`descriptors`, `playback`, `engine` and `speed` use the seven real tracks, which the code was tuned on.
 """
 
-import subprocess
-import sys
 import tempfile
-import time
-from collections.abc import Callable
+from collections import defaultdict
 from functools import cache
 from pathlib import Path
 
@@ -17,33 +14,26 @@ import mir_eval
 import numpy as np
 from scipy.stats import spearmanr
 
-from bench.support.measuring import data, report
-from bench.support.recordings_engine import engine
-from bench.support.recordings_groove import groove
-from bench.support.recordings_playback import error_db, play
+from bench.support import groove_audio, splits
+from bench.support.analysis_speed import speed
+from bench.support.measuring import report, run_sections
 from sideman.corpus.assemble import assemble
+from sideman.corpus.building.build import build
 from sideman.corpus.descriptors import describe
 from sideman.corpus.recordings.analysis import Analysis, analyse, analyse_bands
 from sideman.corpus.recordings.bars import Hints, bars_from_recording, plan_bars
 from sideman.corpus.recordings.solos import Span
 from sideman.corpus.stroke_table import StrokeTable
-from sideman.dsp.audiofile import audio_writer, find_audio, read_audio
+from sideman.dsp.audiofile import read_audio
 from sideman.dsp.bands import measure_audio
 from sideman.dsp.beats import Floats
-from sideman.dsp.sounds import RATE
-
-_PEAK_MEMORY = """
-import pathlib, re, sys, time
-from sideman.corpus.recordings.bars import Hints, analyse, bars_from_recording
-path, began = pathlib.Path(sys.argv[1]), time.process_time()
-bars_from_recording(path, "", Hints()) if sys.argv[2] == "bars" else analyse(path, Hints())
-status = pathlib.Path("/proc/self/status").read_text()
-print(time.process_time() - began, re.search(r"VmHWM:\\s*(\\d+)", status)[1])
-"""
+from sideman.dsp.sounds import RATE, Audio
+from tests.support.audio_faults import faults, performed
+from tests.support.recorded_bars import error_db, play
 
 
 def files(kind: str) -> list[Path]:
-    return find_audio([data() / "recordings" / kind])
+    return splits.files(f"recordings/{kind}", splits.HELD_OUT)
 
 
 @cache
@@ -68,22 +58,30 @@ def solo_f(spans: list[Span], start: float, end: float) -> float:
     return 2 * overlap(spans, start, end) / (overlap(spans, 0, np.inf) + end - start)
 
 
+def f_measures(
+    found: Analysis, mono: Audio, beats: Floats, downbeats: Floats, onsets: Floats
+) -> dict[str, float]:
+    """Ours and librosa's against the truth. `mono` is the same sound at librosa's 22,050 Hz."""
+    their_beats = librosa.beat.beat_track(y=mono, units="time")[1]
+    their_onsets = librosa.onset.onset_detect(y=mono, units="time")
+    return {
+        "beat F": mir_eval.beat.f_measure(beats, found.count.beats),
+        "librosa's beat F": mir_eval.beat.f_measure(beats, their_beats),
+        "downbeat F": mir_eval.beat.f_measure(downbeats, found.count.downbeats),
+        "onset F": mir_eval.onset.f_measure(onsets, found.hits.times)[0],
+        "librosa's onset F": mir_eval.onset.f_measure(onsets, their_onsets)[0],
+    }
+
+
 def drums() -> None:
     rows = []
     for path in files("drums"):
-        found, (mono, rate) = found_in(path), librosa.load(path)
         beats, numbers = np.loadtxt(path.with_suffix(".beats")).T
         onsets = merged(annotated(path)[0])
-        rows.append([
-            mir_eval.beat.f_measure(beats, found.count.beats),
-            mir_eval.beat.f_measure(beats, librosa.beat.beat_track(y=mono, sr=rate, units="time")[1]),
-            mir_eval.beat.f_measure(beats[numbers == 1], found.count.downbeats),
-            mir_eval.onset.f_measure(onsets, found.hits.times)[0],
-            mir_eval.onset.f_measure(onsets, librosa.onset.onset_detect(y=mono, sr=rate, units="time"))[0],
-        ])  # fmt: skip
-    targets = {"beat": 0.95, "librosa's beat": None, "downbeat": 0.8, "onset": 0.96, "librosa's onset": None}
-    for (name, least), value in zip(targets.items(), np.mean(rows, axis=0), strict=True):
-        report(f"drums: {name} F-measure", value, least=least)
+        rows.append(f_measures(found_in(path), librosa.load(path)[0], beats, beats[numbers == 1], onsets))
+    targets = {"beat F": 0.95, "downbeat F": 0.8, "onset F": 0.96}
+    for name in rows[0]:
+        report(f"drums: {name}", float(np.mean([row[name] for row in rows])), least=targets.get(name))
 
 
 def solos() -> None:
@@ -98,7 +96,8 @@ def solos() -> None:
 def breaks() -> None:
     """Each band plays with its own drums, and drops out for bars 3 and 4."""
     for band_db in (0, -10):
-        scores, whole = [], []
+        scores = []
+        whole = []
         for path in files("drums"):
             kit, band = (
                 read_audio(path.parents[1] / kind / path.name, mono=True)[0] for kind in ("drums", "band")
@@ -116,9 +115,11 @@ def breaks() -> None:
 
 
 def descriptors() -> None:
-    bars, counts = [], []
+    bars = []
+    counts = []
     for path in files("drums"):
-        plan, (times, names) = plan_bars(found_in(path), path.name, Hints()), annotated(path)
+        plan = plan_bars(found_in(path), path.name, Hints())
+        (times, names) = annotated(path)
         bars += plan.bars
         for place in plan.places:
             early = 60 / place.bpm / 8
@@ -139,7 +140,8 @@ def descriptors() -> None:
 
 
 def playback() -> None:
-    errors, levels = [], []
+    errors = []
+    levels = []
     for path in files("drums"):
         places = plan_bars(found_in(path), "", Hints()).places
         played, times = play(*bars_from_recording(path, path.name, Hints()), start=places[0].start)
@@ -150,29 +152,38 @@ def playback() -> None:
     report("loudest source, dBFS", max(levels))
 
 
-def speed() -> None:
-    began = time.process_time()
-    seconds = sum(analyse(path, Hints()).bands.seconds for path in files("songs") + files("drums"))
-    report("analysis, times real time on one core", seconds / (time.process_time() - began), least=50)
-    takes = np.concatenate([read_audio(path, 44_100)[0] for path in files("songs") + files("drums")])
-    with tempfile.TemporaryDirectory() as folder:
-        path, costs = Path(folder, "long.wav"), {}
-        for minutes, job in ((6, "analysis"), (60, "analysis"), (60, "bars")):
-            with audio_writer(path, 44_100) as write:
-                for start in range(0, minutes * 60 * 44_100, len(takes)):
-                    write(takes[: minutes * 60 * 44_100 - start])
-            said = subprocess.run(
-                [sys.executable, "-c", _PEAK_MEMORY, path, job], check=True, capture_output=True
-            )
-            costs[minutes, job], kilobytes = map(float, said.stdout.split())
-            report(f"{job} of {minutes} minutes: peak memory, MB", kilobytes * 1.024e-3, most=500)
-    report("time for 60 minutes over time for 6", costs[60, "analysis"] / costs[6, "analysis"], most=12)
+def engine() -> None:
+    """A recording has faint sounds and gaps of its own, so the counts at its own tempo are the baseline."""
+    ratios = (1.0, 0.75, 1.35)
+    counts = np.zeros((len(ratios), 4))
+    for path in files("drums"):
+        with tempfile.TemporaryDirectory() as scratch:
+            folder = Path(scratch)
+            bpm = float(np.median(build([path], folder / "corpus")[0].measures["bpm"]))
+            for row, ratio in zip(counts, ratios, strict=True):
+                mono, strokes = performed(folder / "corpus", ratio * bpm, folder)
+                row += (np.sum(strokes < len(mono) / RATE), *faults(mono, strokes))
+    for (strokes, *found), ratio in zip(counts, ratios, strict=True):
+        for name, count in zip(("stray attacks", "holes", "clicks"), found, strict=True):
+            report(f"at {ratio:g} of the tempo: {name} in {strokes:.0f} strokes", count)
 
 
-PARTS: dict[str, Callable[[], None]] = {
-    part.__name__: part for part in (drums, solos, breaks, descriptors, playback, engine, speed, groove)
-}
+def groove() -> None:
+    columns = defaultdict(list)
+    for mono, beats, downbeats, onsets in groove_audio.takes():
+        found = analyse_bands(measure_audio(mono, RATE), Hints())
+        for_librosa = librosa.resample(mono, orig_sr=RATE, target_sr=22_050)
+        for name, value in f_measures(found, for_librosa, beats, downbeats, onsets).items():
+            columns[name].append(value)
+        columns["share taken for drums"].append(overlap(found.solos, 0, np.inf) / found.bands.seconds)
+    for name, values in columns.items():
+        report(f"{len(values)} Groove takes: {name}", float(np.mean(values)))
+
+
+def main() -> None:
+    splits.print_caveat("recordings/drums")
+    run_sections(drums, solos, breaks, descriptors, playback, engine, speed, groove)
+
 
 if __name__ == "__main__":
-    for chosen in sys.argv[1:] or PARTS:
-        PARTS[chosen]()
+    main()

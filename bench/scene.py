@@ -1,4 +1,4 @@
-"""Scenes: how true and how fast the background is, a loop's rate, and the load beside the drummer.
+"""Measures scenes: a background's likeness to its source and its speed, a loop's rate, and the CPU load.
 
 python -m bench.scene
 """
@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 from scipy import signal
 
-from bench.separate import SAMPLES, coloured_noise, octaves_db, sample
 from bench.support.measuring import report
+from bench.support.mixtures import SAMPLES, coloured_noise, octaves_db, sample
 from sideman.drummer.engine import Engine
 from sideman.drummer.events import Control, Midi
 from sideman.drummer.settings import NO_SETLIST, Drummer, EngineSettings
@@ -60,7 +60,8 @@ def jaggedness(audio: np.ndarray) -> float:
 
 def repetition(audio: np.ndarray) -> float:
     """The best correlation of any of five seconds with another time. A loop scores 1."""
-    audio, best = np.diff(audio.astype(float)), 0.0
+    audio = np.diff(audio.astype(float))
+    best = 0.0
     energies = signal.fftconvolve(audio**2, np.ones(RATE), "valid").clip(1e-20)
     for start in range(RATE, 11 * RATE, 2 * RATE):
         likeness = signal.correlate(audio, audio[start : start + RATE], "valid", "fft")
@@ -121,7 +122,8 @@ def load(name: str, scene: Path | None, thin: float = 0.0, most: float | None = 
     for eighth in range(60):
         engine.send(Midi(eighth * RATE // 4, bytes((0x90, 60, 50 + eighth % 64))))
     engine.thin_scene(thin)
-    shares, voices = [], []
+    shares = []
+    voices = []
     for _ in range(15 * RATE // BLOCK):
         began = time.thread_time()
         engine.process(BLOCK)
@@ -158,7 +160,8 @@ def main() -> None:
         folder = Path(name)
         backgrounds(folder)
         rates(folder)
-        crowd, storm = folder / "crowd.toml", folder / "storm.toml"
+        crowd = folder / "crowd.toml"
+        storm = folder / "storm.toml"
         crowd.write_text(CROWD.format(file=KITCHEN, density=60, pitch=0, tones=1))
         storm.write_text(CROWD.format(file=KITCHEN, density=1000, pitch=19, tones=0))
         load("drums alone", None)

@@ -1,4 +1,6 @@
-"""Adaptive search against exhaustive search, and against choosing one unit at a time.
+"""Compares adaptive search with exhaustive search, and with choosing one unit at a time.
+
+    python -m bench.search
 
 The problems are random, and small enough to try every sequence. Their constraints pull against each
 other, and the exhaustive search prices them with numpy alone, sharing no code with the solver.
@@ -51,16 +53,16 @@ def every_cost(x: NDArray, y: NDArray, fills: NDArray, targets: NDArray) -> NDAr
 
 def compare(count: int, steps: int, seed: int) -> NDArray[np.float64]:
     """For each budget and then for exhaustive search: the cost found, and the seconds that it took."""
-    dice, units = np.random.default_rng(seed), np.arange(count)
-    x, y, fills, targets = (
-        dice.random(count),
-        dice.random(count),
-        dice.random(count) < 0.4,
-        dice.random(steps),
-    )
+    dice = np.random.default_rng(seed)
+    units = np.arange(count)
+    x = dice.random(count)
+    y = dice.random(count)
+    fills = dice.random(count) < 0.4
+    targets = dice.random(steps)
     began = time.process_time()
     costs = every_cost(x, y, fills, targets)
-    exhaustive, found = (costs.min(), time.process_time() - began), []
+    exhaustive = (costs.min(), time.process_time() - began)
+    found = []
     labels = {
         "source": [str(unit // 4) for unit in units],
         "kind": np.where(fills, "fill", "groove").tolist(),

@@ -1,4 +1,4 @@
-"""A long gig beside two busy loops: notes from a keyboard, with the pots, buttons, pedal and `ctl` in use.
+"""Plays a long gig beside two busy loops, working the pots, buttons, pedal and `ctl`, and counts underruns.
 
 python -m bench.soak [--minutes 30] [--corpus DIR]
 """
@@ -7,7 +7,7 @@ import math
 import random
 import time
 
-from bench.daemon import busy_loops, options, perform, workbench
+from bench.support.live_daemon import busy_loops, options, perform, private_home
 from bench.support.measuring import report
 from sideman.drivers import pins
 from tests.support.jack_rig import Box, Jack, Keyboard, until
@@ -27,15 +27,22 @@ SETTLING_SHARE = 0.1
 
 
 def main() -> None:
-    chosen, chance = options(__doc__, minutes=30), random.Random(0)
+    chosen = options(__doc__, minutes=30)
+    chance = random.Random(0)
     seconds = 60 * chosen.minutes
-    with workbench(chosen.corpus) as home, Jack(), Keyboard() as piano:
+    with private_home(chosen.corpus) as home, Jack(), Keyboard() as piano:
         (home / "setlist.toml").write_text(SETLIST)
         with Box("--audio", "rig", panel=True) as box, busy_loops(2):
             until(lambda: box.status()["midi_inputs"])
-            before, cpu, began = box.set("play"), box.cpu_seconds(), time.monotonic()
-            settled_mb, pressed, release_at, next_press = 0.0, 0, math.inf, 1.0
-            faults, underruns = set[str](), before["underruns"]
+            before = box.set("play")
+            cpu = box.cpu_seconds()
+            began = time.monotonic()
+            settled_mb = 0.0
+            pressed = 0
+            release_at = math.inf
+            next_press = 1.0
+            faults = set[str]()
+            underruns = before["underruns"]
             for now in perform(piano, seconds):
                 for number, name in enumerate(pins.POTS):
                     box.touch(name, 0.55 + 0.45 * math.sin(now / (7 + 3 * number)))
@@ -48,14 +55,17 @@ def main() -> None:
                     if status["underruns"] > underruns:
                         underruns = status["underruns"]
                         print(f"an underrun by {now:.0f} s; worst block so far {status['worst_block_ms']} ms")
-                    pressed = (
-                        chance.choice(SWITCHES) if status["state"] != "stopped" else pins.BUTTONS[0].gpio
-                    )
+                    if status["state"] == "stopped":
+                        pressed = pins.BUTTONS[0].gpio
+                    else:
+                        pressed = chance.choice(SWITCHES)
                     box.touch(pressed, 1)
-                    release_at, next_press = now + chance.choice((0.1, 0.1, 1.0)), now + 3
+                    release_at = now + chance.choice((0.1, 0.1, 1.0))
+                    next_press = now + 3
                 if not settled_mb and now > SETTLING_SHARE * seconds:
                     settled_mb = box.resident_mb()
-            share, status = (box.cpu_seconds() - cpu) / (time.monotonic() - began), box.status()
+            share = (box.cpu_seconds() - cpu) / (time.monotonic() - began)
+            status = box.status()
             print(f"{status['notes_heard']} notes, {status['moves']} moves; faults seen: {sorted(faults)}")
             report(f"underruns in {chosen.minutes:g} minutes", status["underruns"] - before["underruns"])
             report("worst block (ms; a block lasts 5.33)", status["worst_block_ms"])

@@ -1,4 +1,7 @@
-"""One choice beside faiss, numpy, cKDTree and a bare read, and what distance maps cost in comparisons."""
+"""Times one choice beside faiss, numpy, cKDTree and a bare read, and counts each distance map's comparisons.
+
+python -m bench.solver
+"""
 
 import os
 
@@ -10,7 +13,8 @@ from bench.support.measuring import report
 from sideman.solver import maps, speed
 from sideman.solver.nearest import Nearest
 
-COUNTED_UNITS, QUERIES = 100_000, 200
+COUNTED_UNITS = 100_000
+QUERIES = 200
 MAPS: dict[str, maps.Map | None] = {
     "no map": None,
     "range": maps.Range(0.1),

@@ -1,4 +1,6 @@
-"""Show that the kernels are vector code here and on ARM, and that both make the same choices.
+"""Checks that the kernels are vector code here and on ARM, and that both make the same choices.
+
+    python -m bench.vectors
 
 It counts vector instructions in each kernel's machine code, then hashes the units and costs of a run of
 decisions under every sort of term. On x86 it goes on to do both again under bench/arm.sh.
@@ -29,7 +31,9 @@ from sideman.solver.domain import Pick  # noqa: E402
 from sideman.solver.problem import Problem  # noqa: E402
 from sideman.solver.table import Table  # noqa: E402
 
-UNITS, DECISIONS, PLANNED = 20_000, 1000, 16
+UNITS = 20_000
+DECISIONS = 1000
+PLANNED = 16
 ON_ARM = platform.machine() in ("aarch64", "arm64")
 ARITHMETIC = r"\bf(add|sub|mul)(\.4s|\s+v\d+\.4s)" if ON_ARM else r"\bv?(add|sub|mul)ps\s"
 LOOKUP = r"\btbl[.\s]" if ON_ARM else r"\bvpshufb\s"
@@ -47,7 +51,8 @@ CONSTRAINTS = (
 
 def choices() -> str:
     """A hash of every unit chosen and of every bit of its cost."""
-    dice, made = Random(0), []
+    dice = Random(0)
+    made = []
     table = Table(
         {name: [dice.random() for _ in range(UNITS)] for name in "xyz"},
         {"kind": dice.choices(["groove", "fill", "rare"], [60, 35, 5], k=UNITS)},
@@ -68,7 +73,8 @@ def choices() -> str:
 
 
 def examine() -> dict[str, Any]:
-    chosen, counts = choices(), {}
+    chosen = choices()
+    counts = {}
     for kernel in (kernels.scan, kernels.descend, kernels.price_all):
         code = "".join(kernel.inspect_asm().values())
         counts[f"{kernel.__name__}, packed float arithmetic"] = len(re.findall(ARITHMETIC, code))

@@ -1,6 +1,6 @@
 """Search for the follower's `Tuning`, and print the best: `python -m training.follower_tuning [GENERATIONS]`.
 
-It sees every other pop and jazz piece, and made studies. The classical set is never read. Each
+It reads the tuning parts of pop and jazz, and made studies. The classical set is never read. Each
 generation draws new excerpts and studies, which keeps the search from learning any by heart.
 """
 
@@ -8,9 +8,11 @@ import sys
 
 import numpy as np
 
-from bench.support.measuring import data
+from bench.support.performances import pieces_of
+from bench.support.splits import TUNING
 from sideman.listen.tempo.model import Tuning
-from tests.support.players import Floats, Piece, entered_late, follow, lurch, performances, study
+from tests.support.made_players import study
+from tests.support.players import Floats, Piece, entered_late, follow, lurch
 
 PAIRS = 7
 SPREAD = 0.3
@@ -19,7 +21,8 @@ STEP = 0.6
 
 def nudged(steps: Floats) -> Tuning:
     """The shipped tuning with each number moved: log odds by addition, the rest by ratio."""
-    values, used = {}, 0
+    values = {}
+    used = 0
     for name, value in Tuning()._asdict().items():
         step = steps[used : used + np.size(value)]
         used += len(step)
@@ -40,7 +43,8 @@ def merit(piece: Piece, tuning: Tuning) -> float:
 
 def main(generations: int) -> None:
     rng = np.random.default_rng(0)
-    pop, jazz = (performances(data(), name)[::2] for name in ("pop", "jazz"))
+    pop = pieces_of("pop", TUNING)
+    jazz = pieces_of("jazz", TUNING)
     centre = np.zeros(sum(np.size(value) for value in Tuning()))
     trail = []
     for generation in range(generations):
@@ -51,7 +55,8 @@ def main(generations: int) -> None:
         for _ in range(PAIRS):
             for group in np.array_split(rng.permutation(len(pieces)), 10):
                 way = rng.normal(0, SPREAD, len(centre))
-                up, down = nudged(centre + way), nudged(centre - way)
+                up = nudged(centre + way)
+                down = nudged(centre - way)
                 gain = sum(merit(pieces[i], up) - merit(pieces[i], down) for i in group)
                 slope += way * np.tanh(gain / 0.15)
         centre = 0.98 * centre + STEP * slope / PAIRS / 3

@@ -6,7 +6,8 @@ from PIL import Image
 
 from sideman.daemon.panel.screen import HEIGHT, WIDTH, Meter, View, draw, pages
 
-SCALE, MARGIN = 3, 5
+SCALE = 3
+MARGIN = 5
 
 
 def main(path: str) -> None:
@@ -17,10 +18,12 @@ def main(path: str) -> None:
         playing._replace(meter=Meter("reactivity", "turn > 80%", 0.8, 0.35)),
         playing._replace(news=pages("No sound card")[0], alarm=True),
     ]
-    width, height = WIDTH + 2 * MARGIN, HEIGHT + 2 * MARGIN
+    width = WIDTH + 2 * MARGIN
+    height = HEIGHT + 2 * MARGIN
     sheet = Image.new("1", (2 * width + MARGIN, 2 * height + MARGIN), 1)
     for number, view in enumerate(views):
-        left, top = number % 2 * (width + MARGIN), number // 2 * (height + MARGIN)
+        left = number % 2 * (width + MARGIN)
+        top = number // 2 * (height + MARGIN)
         sheet.paste(0, (left, top, left + width, top + height))
         sheet.paste(draw(view), (left + MARGIN, top + MARGIN))
     sheet.resize((sheet.width * SCALE, sheet.height * SCALE), Image.Resampling.NEAREST).save(path)

@@ -1,11 +1,14 @@
-"""Draw docs/images/following.png: a made player who pushes on, rests, and syncopates."""
+"""Draws docs/images/following.png: a simulated player who speeds up, rests, plays offbeats and slows down.
+
+python -m bench.pictures.following
+"""
 
 import tempfile
 from pathlib import Path
 
 import numpy as np
 
-from bench.follow import logged_beats
+from bench.support.performances import logged_beats
 from sideman.dsp.midifile import write_midi
 from sideman.dsp.plotting import figure
 from tests.support.players import Piece
@@ -24,11 +27,13 @@ SECTIONS = (  # a name, its bars, the tempo at its end, and each bar as (beat, p
 
 
 def player() -> Piece:
-    tempi, notes = [100.0], []
+    tempi = [100.0]
+    notes = []
     for _, bars, bpm, bar in SECTIONS:
         notes += [(len(tempi) - 1 + 4 * i + beat, pitch, 80.0) for i in range(bars) for beat, pitch in bar]
         tempi += np.linspace(tempi[-1], bpm, 4 * bars).tolist()
-    beats, played = np.cumsum([0, *(60 / np.array(tempi[1:]))]), np.array(notes)
+    beats = np.cumsum([0, *(60 / np.array(tempi[1:]))])
+    played = np.array(notes)
     played[:, 0] = np.interp(played[:, 0], np.arange(len(beats)), beats)
     played[:, 0] = np.abs(played[:, 0] + np.random.default_rng(0).normal(0, 0.012, len(played)))
     return Piece(100, 4, played[played[:, 0].argsort()], beats)

@@ -1,4 +1,4 @@
-"""A gig on a read-only root, with everything going wrong in turn, that ends in a power cut."""
+"""Runs in the guest: a gig on a read-only root, with each fault in turn. The power is then cut."""
 
 import os
 import pty
@@ -8,7 +8,7 @@ import time
 from functools import partial
 from pathlib import Path
 
-from rig import (
+from hardware import (
     DATA,
     Gadget,
     Keyboard,
@@ -30,7 +30,12 @@ SETLIST = '[[song]]\nname = "From the stick"\nkit = "Stick kit"\n'
 def hears(keyboard: Keyboard) -> bool:
     before = status()["notes_heard"]
     soon(lambda: "Keys" in " ".join(status()["midi_inputs"]))  # a gadget written to sooner hangs for 10 s
-    return soon(lambda: keyboard.play(80, 2, 0.1) or status()["notes_heard"] > before, 10)
+
+    def plays_and_is_heard() -> bool:
+        keyboard.play(80, 2, 0.1)
+        return status()["notes_heard"] > before
+
+    return soon(plays_and_is_heard, 10)
 
 
 def start_up() -> None:
@@ -51,7 +56,8 @@ def play_along(keyboard: Keyboard) -> None:
     sh("sideman ctl song Second; sideman ctl reactivity 1; sideman ctl tempo 132; sideman ctl start")
     keyboard.play(70, 16)
     levels = record("soft-then-loud", 12, lambda: (keyboard.play(30, 12, 0.5), keyboard.play(120, 48, 0.125)))
-    soft, loud = dbfs(levels[12:24]), dbfs(levels[32:])
+    soft = dbfs(levels[12:24])
+    loud = dbfs(levels[32:])
     check("the recording has drums throughout", grooves(levels))
     check("they follow the player from soft to loud", loud > soft + 3, f"{soft} to {loud} dBFS")
 
@@ -85,11 +91,13 @@ def pull_the_card() -> None:
     check("it is the same process, still drumming", process() == before and grooves(record("card-back", 3)))
 
 
-def fell(how: signal.Signals, claim: str) -> None:
-    before, began = process(), time.monotonic()
+def signal_and_wait(how: signal.Signals, claim: str) -> None:
+    before = process()
+    began = time.monotonic()
     os.kill(before, how)
     back = soon(lambda: not Path(f"/proc/{before}").exists() and status()["state"] == "playing", 120)
-    seconds, now = time.monotonic() - began, status()
+    seconds = time.monotonic() - began
+    now = status()
     same = (now["song"], now["tempo"]) == ("Second", 132)
     check(claim, back and same and grooves(record(how.name, 3)), f"{seconds:.1f} s at this guest's speed")
 
@@ -102,10 +110,8 @@ def plug_in_a_stick() -> None:
         cp /root/newer/device/sideman/corpus/grooves/rock.groove /tmp/stick/loops""")
     Path("/tmp/stick/Set List.toml").write_text(SETLIST)
     sh("umount /tmp/stick")
-    stick, underruns = (
-        Gadget("Stick", 1, "mass_storage", {"lun.0/file": "/tmp/stick.img"}),
-        status()["underruns"],
-    )
+    stick = Gadget("Stick", 1, "mass_storage", {"lun.0/file": "/tmp/stick.img"})
+    underruns = status()["underruns"]
     stick.plug()
 
     def mounts() -> list[str]:
@@ -145,7 +151,8 @@ def din_midi() -> None:
         cd /run/systemd/system; mkdir -p sideman-din.service.d
         printf '[Service]\\nEnvironment=UART={os.ttyname(uart)}\\n' >sideman-din.service.d/uart.conf
         systemctl daemon-reload; systemctl restart sideman-din""")
-    before, note = status()["notes_heard"], partial(os.write, cable, bytes((0x90, 60, 90, 60, 0)))
+    before = status()["notes_heard"]
+    note = partial(os.write, cable, bytes((0x90, 60, 90, 60, 0)))
     check("it hears DIN MIDI", soon(lambda: note() and status()["notes_heard"] > before))
 
 
@@ -155,8 +162,8 @@ def gig() -> None:
     play_along(keyboard)
     pull_the_keyboard(keyboard)
     pull_the_card()
-    fell(signal.SIGKILL, "killed, it plays again in the same song and tempo")
-    fell(signal.SIGSTOP, "frozen, the watchdog brings it back")
+    signal_and_wait(signal.SIGKILL, "killed, it plays again in the same song and tempo")
+    signal_and_wait(signal.SIGSTOP, "frozen, the watchdog brings it back")
     plug_in_a_stick()
     fill_the_disk()
     din_midi()

@@ -8,10 +8,11 @@ import traceback
 from pathlib import Path
 
 from gig import gig
-from rig import DATA, SHARE, check, process, record, say, sh, soon, status, succeeds
+from hardware import DATA, SHARE, check, process, record, say, sh, soon, status, succeeds
 
 INSTALL = "systemd/install.sh --wheels /root/wheels"
-CURRENT, CONFIG = Path("/opt/sideman/current"), Path("/boot/firmware/config.txt")
+CURRENT = Path("/opt/sideman/current")
+CONFIG = Path("/boot/firmware/config.txt")
 
 # Long blocks, since the guest is several times slower than a Pi. f_midi is the keyboard's own far end.
 SETTINGS = '[audio]\nperiod_frames = 1024\nperiods = 6\n[midi]\nignore = ["Midi Through", "f_midi"]\n'
@@ -34,7 +35,10 @@ def install() -> None:
     check("the boot settings are in", "dtoverlay=hifiberry-dac" in CONFIG.read_text())
     (DATA / "setlist.toml").write_text(SETLIST)
     sh(f"cp /root/older/device/sideman/corpus/grooves/waltz.groove {DATA}/grooves/mine.groove")
-    files, release, config, drummer = users_files(), CURRENT.resolve(), CONFIG.read_text(), process()
+    files = users_files()
+    release = CURRENT.resolve()
+    config = CONFIG.read_text()
+    drummer = process()
 
     check("a second run succeeds", succeeds(f"/root/older/{INSTALL}"))
     check(

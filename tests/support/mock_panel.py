@@ -45,7 +45,10 @@ class MockPanel(MockFactory):
 
     def switch(self, gpio: int, closed: bool) -> None:
         pin = self.pin(gpio)
-        pin.drive_low() if closed else pin.drive_high()
+        if closed:
+            pin.drive_low()
+        else:
+            pin.drive_high()
         pin.clear_states()
 
 
@@ -80,7 +83,8 @@ class MockOled:
 
     def i2c_rdwr(self, message: smbus2.i2c_msg) -> None:
         self.write_i2c_block_data(message.addr, 0, [])
-        self._memory, self.frames = bytes(message)[1:], self.frames + 1
+        self._memory = bytes(message)[1:]
+        self.frames = self.frames + 1
 
     def close(self) -> None:
         pass
@@ -105,11 +109,12 @@ def _obey(panel: MockPanel) -> None:
 
 def main() -> None:
     from sideman.cli.main import main as sideman
-    from sideman.daemon import peripherals as rig
+    from sideman.daemon import peripherals
     from sideman.drivers import realtime, systemd
 
     Device.pin_factory = panel = MockPanel()
-    smbus2.SMBus, rig.I2C_BUS = MockOled(), Path(__file__)  # type: ignore[misc, assignment]
+    smbus2.SMBus = MockOled()  # type: ignore[misc, assignment]
+    peripherals.I2C_BUS = Path(__file__)
     systemd.power_off = lambda: print("would power off", file=sys.stderr)
 
     def obey() -> None:

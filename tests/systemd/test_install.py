@@ -65,9 +65,8 @@ def test_the_scripts_pass_shellcheck():
     if not shutil.which("shellcheck"):
         pytest.skip("install shellcheck")
     scripts = [*CHECKOUT.glob("systemd/**/*.sh"), *CHECKOUT.glob("bench/**/*.sh")]
-    subprocess.run(
-        ["shellcheck", "-x", *scripts, "systemd/mount-stick", "systemd/sideman"], cwd=CHECKOUT, check=True
-    )
+    scripts += ["systemd/mount-stick", "systemd/sideman", "scripts/setup.sh", ".ci/run"]
+    subprocess.run(["shellcheck", "-x", *scripts], cwd=CHECKOUT, check=True)
 
 
 def test_the_din_bridge_passes_every_byte_both_ways():

@@ -1,4 +1,4 @@
-"""A made-up band to fit on: bass, chords and a tune, each a random timbre; CC0 guitars and pads; a talker."""
+"""A random band and a random speaker to fit on, from our own synthesis and CC0 guitars and pads."""
 
 from collections.abc import Callable
 
@@ -13,16 +13,18 @@ from training.recordings.made_kits import (
     clock,
     coloured,
     gain,
-    in_a_room,
     samples,
     tuned,
 )
+from training.recordings.made_rooms import in_a_room
 
 Voice = Callable[[float, float], Audio]
 """From a MIDI pitch and a length in seconds to a note."""
 
 _SCALE = np.array([0, 2, 4, 5, 7, 9, 11])
 _TABLE = 2048
+_WANDERING = {"bass": 0.4, "chords": 0.0}
+"""The chance that a note leaves its chord's root."""
 _SAMPLED = "guit_* guit_* ambi_piano ambi_choir ambi_drone ambi_glass_* ambi_haunted_hum bass_voxy_c"
 
 
@@ -34,10 +36,13 @@ def _voice(random: Random, pitch: float, sung: bool = False) -> Voice:
         sample = sample / sample.std()
         return lambda note, seconds: _released(tuned(sample[: int(seconds * RATE)], note - pitch), 0.03)
     numbers = np.arange(1, max(int(6000 / (440 * 2 ** ((pitch - 69) / 12))), 4))
-    slope = random.uniform(0.3, 1.6) + (pitch < 48) * 0.6
+    slope = random.uniform(0.3, 1.6)
+    if pitch < 48:
+        slope += 0.6
     ring = between(random, 0.12, 4) * (4 if sung else 1)
     attack = between(random, 0.01, 0.08) if sung or random.random() < 0.2 else between(random, 0.001, 0.008)
-    release, pick = between(random, 0.015, 0.2), between(random, 0.02, 0.8)
+    release = between(random, 0.015, 0.2)
+    pick = between(random, 0.02, 0.8)
     waver = random.uniform(0, 0.04) if sung else random.uniform(0, 0.003)
     timbre = 10 ** random.normal(0, 0.25, len(numbers)) * np.exp(2j * np.pi * random.random(len(numbers)))
 
@@ -52,7 +57,8 @@ def _voice(random: Random, pitch: float, sung: bool = False) -> Voice:
         bright, dull = (
             np.fft.irfft(np.r_[0, shape / numbers**tilt], _TABLE) for tilt in (slope, slope + 0.9)
         )
-        bright, dull = (bright / bright.std()).astype(np.float32), (dull / bright.std()).astype(np.float32)
+        dull = (dull / bright.std()).astype(np.float32)
+        bright = (bright / bright.std()).astype(np.float32)
         dying = np.exp(-time / ring)
         out = (dull[places] + (bright - dull)[places] * dying) * dying * (time / attack).clip(0, 1)
         out[:500] += pick * random.standard_normal(500, np.float32) * np.linspace(1, 0, 500) ** 3
@@ -78,13 +84,15 @@ def _part(
     plays = random.random(8) < random.uniform(0.45, 1.2)
     plays[[0, 4]] |= ~plays[[1, 5]]
     starts = np.flatnonzero(np.resize(plays, int(seconds / step) + 1)) * step
-    held, strum = min(random.uniform(0.45, 1.5), 1.0), between(random, 0.001, 0.015)
+    held = min(random.uniform(0.45, 1.5), 1.0)
+    strum = between(random, 0.001, 0.015)
     degrees = [0, 2, 4, 7, 9][: random.integers(2, 6)] if role == "chords" else [0]
     out = np.zeros(int((seconds + 8) * RATE), np.float32)
     notes: dict[tuple[int, float], Audio] = {}
     for start, length in zip(starts, np.diff(starts, append=seconds + 0.1), strict=True):
         root = roots[int(start / beat_seconds / 4) % len(roots)]
-        root += random.integers(-2, 5) if role == "tune" or random.random() < 0.4 * (role == "bass") else 0
+        if role == "tune" or random.random() < _WANDERING[role]:
+            root += random.integers(-2, 5)
         for string, degree in enumerate(degrees):
             pitch = centre + 12 * ((root + degree) // 7) + _SCALE[(root + degree) % 7]
             name = (pitch, round(min(max(held * length, 0.09), 3), 2))
@@ -103,7 +111,8 @@ def _part(
 
 def random_band(random: Random, seconds: float, bpm: float) -> Audio:
     """One to four players who never all rest for long, with an RMS of 1."""
-    roots, key = random.integers(0, 6, 4), int(random.integers(-3, 4))
+    roots = random.integers(0, 6, 4)
+    key = int(random.integers(-3, 4))
     roles = [role for role, chance in (("bass", 0.8), ("chords", 0.7), ("chords", 0.3), ("tune", 0.55))
              if random.random() < chance] or ["chords"]  # fmt: skip
     parts = [gain(random.normal(0, 4)) * _part(random, role, seconds, 60 / bpm, roots, key) for role in roles]
@@ -136,12 +145,16 @@ def _syllable(random: Random, hertz: float) -> Audio:
 
 def random_talk(random: Random, seconds: float, longest_pause: float) -> Audio:
     """Something like speech or rap, with an RMS of 1."""
-    hertz, out = between(random, 85, 260), np.zeros(int(seconds * RATE), np.float32)
+    hertz = between(random, 85, 260)
+    out = np.zeros(int(seconds * RATE), np.float32)
     start = int(RATE * random.uniform(0, longest_pause))
     while start < len(out):
         syllable = gain(random.normal(0, 3)) * _syllable(random, hertz)[: len(out) - start]
         out[start : start + len(syllable)] = syllable
-        start += len(syllable) + int(RATE * random.uniform(0, longest_pause) * (random.random() < 0.35))
+        start += len(syllable)
+        pause_frames = int(RATE * random.uniform(0, longest_pause))
+        if random.random() < 0.35:
+            start += pause_frames
     out = coloured(random, out, 4)
     out = in_a_room(random, out) if random.random() < 0.5 else out
     return out / (out.std() + 1e-9)

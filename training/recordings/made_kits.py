@@ -1,6 +1,6 @@
-"""Made-up drum kits and rooms to fit on: our own synthesis, and the CC0 sounds of sonic-pi-samples.
+"""Random drum kits to fit on: our own synthesis, and the CC0 sounds of sonic-pi-samples.
 
-Nothing here aims at a good sound. It aims at so many different ones that a real kit is just one more.
+The kits vary so widely that a classifier which knows them all also knows a real kit.
 """
 
 from functools import cache
@@ -88,7 +88,7 @@ def coloured(random: Random, audio: Audio, spread_db: float, top_hz: float = RAT
     return signal.oaconvolve(audio, response)[: len(audio)]
 
 
-def _noise(random: Random, centre_hz: float, ring: float, metal: float) -> Audio:
+def ringing_noise(random: Random, centre_hz: float, ring: float, metal: float) -> Audio:
     time = clock(min(ring, 3.0))
     size = fft.next_fast_len(len(time), real=True)
     octaves = np.log2(np.fft.rfftfreq(size, 1 / RATE).clip(20) / centre_hz).astype(np.float32)
@@ -104,7 +104,8 @@ def _noise(random: Random, centre_hz: float, ring: float, metal: float) -> Audio
 
 def _head(random: Random, drum: Drum) -> Audio:
     pitch, ring, centre, noise_db, noise_ring = _HEADS[drum]
-    hertz, seconds = between(random, *pitch), between(random, *ring)
+    hertz = between(random, *pitch)
+    seconds = between(random, *ring)
     time = clock(max(2 * seconds, 0.7))
     glide = between(random, 0.008, 0.03) if drum == Drum.KICK else between(random, 0.02, 0.1)
     bend = random.uniform(0, 1.3 if drum == Drum.KICK else 0.3)
@@ -115,38 +116,39 @@ def _head(random: Random, drum: Drum) -> Audio:
         out += gain(random.uniform(-20, -3) - 3 * ratio) * np.sin(ratio * turns) * dying
     if random.random() < 0.35:  # the far head answers late
         out *= 1 - random.uniform(0.3, 0.8) * np.exp(-time / between(random, 0.008, 0.04))
-    noise = _noise(random, between(random, *centre), between(random, *noise_ring), 0)
+    noise = ringing_noise(random, between(random, *centre), between(random, *noise_ring), 0)
     out[: len(noise)] += gain(random.uniform(*noise_db) - 5) * noise
     return out
 
 
 def _cymbal(random: Random, drum: Drum) -> Audio:
     centre = between(random, 2500, 6500) if drum == Drum.CRASH else between(random, 4000, 11_000)
-    out = _noise(random, centre, between(random, *_RINGS[drum]), between(random, 0.1, 8))
+    out = ringing_noise(random, centre, between(random, *_RINGS[drum]), between(random, 0.1, 8))
     if drum in (Drum.CRASH, Drum.HAT_OPEN):
         out *= 1 - 0.7 * np.exp(-clock(4)[: len(out)] / between(random, 0.003, 0.06))
-    tip = _noise(random, between(random, 3000, 10_000), between(random, 0.02, 0.3), 1)[: len(out)]
+    tip = ringing_noise(random, between(random, 3000, 10_000), between(random, 0.02, 0.3), 1)[: len(out)]
     out[: len(tip)] += gain(random.uniform(-6, 9) if drum == Drum.RIDE else random.uniform(-15, 0)) * tip
-    body = _noise(random, between(random, 300, 1200), between(random, *_RINGS[drum]), 8)[: len(out)]
+    body = ringing_noise(random, between(random, 300, 1200), between(random, *_RINGS[drum]), 8)[: len(out)]
     out[: len(body)] += gain(random.uniform(-24, -2)) * body
     return out
 
 
 @cache
-def _our_own(drum: Drum) -> Audio:
+def _built_in_drum(drum: Drum) -> Audio:
     return soxr.resample(synthesise(drum).takes[-1].audio, KIT_RATE, RATE)
 
 
 def random_drum(random: Random, drum: Drum) -> Audio:
     """One made-up drum, with an RMS of 1 over its first tenth of a second."""
-    like, source = _LIKE.get(drum, drum), random.random()
+    like = _LIKE.get(drum, drum)
+    source = random.random()
     if source < 0.4 and like in _SAMPLED:
         choices = samples(_SAMPLED[like])
         audio = tuned(choices[random.integers(len(choices))][: 4 * RATE], random.normal(0, 2.2))
     elif source < 0.85 and (like in _HEADS or like in _RINGS):
         audio = (_head if like in _HEADS else _cymbal)(random, like)
     else:
-        audio = tuned(_our_own(drum), random.normal(0, 2.2))
+        audio = tuned(_built_in_drum(drum), random.normal(0, 2.2))
     audio = coloured(random, np.pad(audio, (0, RATE // 10)), 3.5)
     if random.random() < 0.3 and like not in (Drum.RIDE, Drum.CRASH, Drum.HAT_OPEN):
         audio = audio * np.exp(-clock(8)[: len(audio)] / between(random, 0.06, 0.5))
@@ -157,54 +159,11 @@ def random_drum(random: Random, drum: Drum) -> Audio:
 
 def random_kit(random: Random) -> dict[Drum, Audio]:
     cymbals_db = random.normal(0, 5)
-    return {
-        drum: random_drum(random, drum)
-        * gain(_LEVEL_DB.get(drum, 0) + random.normal(0, 3) + cymbals_db * (drum >= Drum.HAT_CLOSED))
-        for drum in Drum
-    }
-
-
-def in_a_room(random: Random, audio: Audio) -> Audio:
-    """With reverberation, most of the time."""
-    if random.random() < 0.2:
-        return audio
-    if random.random() < 0.4:  # a far microphone, or a wall
-        late = int(RATE * between(random, 0.004, 0.045))
-        audio = audio + gain(random.uniform(-16, -3)) * np.pad(coloured(random, audio, 5), (late, 0))[:-late]
-    ring = between(random, 0.15, 1.8)
-    room = _noise(random, between(random, 200, 2000), ring, 0)
-    room *= (clock(3)[: len(room)] / between(random, 0.003, 0.04)).clip(0, 1)
-    room *= gain(random.uniform(-24, 0)) / np.linalg.norm(room)
-    wet = signal.fftconvolve(audio, room)[: len(audio)]
-    return audio + wet * min(1.0, gain(random.uniform(-12, 0)) * audio.std() / (wet.std() + 1e-9))
-
-
-def creaking(random: Random, audio: Audio) -> Audio:
-    """With the faint squeaks and knocks of pedals and stands, which are not strokes."""
-    audio, loudest = audio.copy(), np.abs(audio).max()
-    for _ in range(random.poisson(8) * (random.random() < 0.5)):
-        noise = _noise(
-            random, between(random, 200, 8000), between(random, 0.04, 0.3), between(random, 0.1, 5)
-        )
-        place = audio[random.integers(len(audio)) :][: len(noise)]
-        place += loudest * gain(random.uniform(-68, -50)) * noise[: len(place)]
-    return audio
-
-
-def mastered(random: Random, audio: Audio) -> Audio:
-    """Equalised, and perhaps compressed, driven, cut off at the top, and given hiss and rumble."""
-    audio = audio / (audio.std() + 1e-9)
-    if random.random() < 0.5:
-        pole = np.exp(-1 / (RATE * between(random, 0.01, 0.15)))
-        envelope = signal.lfilter([1 - pole], [1, -pole], audio**2).astype(np.float32)
-        audio = audio * (1 + envelope * between(random, 0.5, 20)) ** -random.uniform(0.1, 0.4)
-    if random.random() < 0.3:
-        audio = np.tanh(audio / (audio.std() * random.uniform(2, 7) + 1e-9))
-    if random.random() < 0.7:
-        pole = 1 - between(random, 0.003, 0.5)
-        noise = signal.lfilter([1], [1, -pole], random.standard_normal(len(audio), np.float32))
-        audio = audio + (gain(random.uniform(-60, -24)) * audio.std() / noise.std() * noise).astype(
-            np.float32
-        )
-    audio = coloured(random, audio, 3, between(random, 7000, 16_000) if random.random() < 0.4 else RATE)
-    return audio * (gain(random.uniform(-34, -16)) / (audio.std() + 1e-9))
+    kit = {}
+    for drum in Drum:
+        audio = random_drum(random, drum)
+        level_db = _LEVEL_DB.get(drum, 0) + random.normal(0, 3)
+        if drum >= Drum.HAT_CLOSED:
+            level_db += cymbals_db
+        kit[drum] = audio * gain(level_db)
+    return kit

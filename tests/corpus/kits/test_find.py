@@ -4,7 +4,6 @@ import sys
 import numpy as np
 import pytest
 
-from bench.kits import ACOUSTIC, groove_dbfs, stroke, wrong_drums
 from sideman.base.errors import SidemanError
 from sideman.corpus.drums import Drum
 from sideman.corpus.kits import find
@@ -12,6 +11,7 @@ from sideman.corpus.kits.find import kit_names, load_kit
 from sideman.corpus.kits.level import loudness
 from sideman.dsp.sounds import HAT_GROUP
 from tests.corpus.kits.samples import tone
+from tests.support.kit_checks import ACOUSTIC, groove_dbfs, stroke, wrong_drums
 
 
 def test_the_default_falls_back_to_the_synthesised_kit(monkeypatch, home):

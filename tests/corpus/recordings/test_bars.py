@@ -3,8 +3,6 @@ import json
 import numpy as np
 import pytest
 
-from bench.support.recordings_engine import faults, performed
-from bench.support.recordings_playback import error_db, play
 from sideman.corpus.assemble import assemble, gather
 from sideman.corpus.building.build import build
 from sideman.corpus.recordings import bars as recorded
@@ -14,6 +12,8 @@ from sideman.dsp.audiofile import write_audio
 from sideman.dsp.sounds import RATE
 from tests.corpus.recordings.records import FILL, ROCK, groove, record
 from tests.corpus.takes import beat, write
+from tests.support.audio_faults import faults, performed
+from tests.support.recorded_bars import error_db, play
 
 
 def cut(folder, audio, name="take.wav", **hints):

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import pytest
 
-from bench.stick import saved, write_beat, write_stick
 from sideman.corpus import store
 from sideman.corpus.kits.find import load_kit
 from sideman.daemon.control import client
 from sideman.daemon.stick import data_folder, music
 from sideman.daemon.stick.data_folder import files_of
 from sideman.daemon.stick.importer import import_stick
+from tests.support.sticks import saved, write_beat, write_stick
 
 
 @pytest.fixture
@@ -113,5 +113,8 @@ def test_what_is_not_a_stick_is_one_line(home, tmp_path, sideman, asked):
         assert status == 1 and err.count("\n") == 1 and str(folder) in err
 
 
-def test_kills_lose_nothing():
-    subprocess.run([sys.executable, "-m", "bench.stick", "6"], cwd=Path(__file__).parents[3], check=True)
+def test_kills_lose_nothing(tmp_path):
+    code = "import pathlib, sys; from tests.support.stick_kills import count_harm; "
+    code += "print(*count_harm(pathlib.Path(sys.argv[1]), 6))"
+    said = subprocess.check_output([sys.executable, "-c", code, tmp_path], cwd=Path(__file__).parents[3])
+    assert said.split()[-2:] == [b"0", b"0"]

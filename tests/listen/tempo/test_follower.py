@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 from sideman.listen.tempo.follower import MOST_BEND, Follower
 from tests.support.engine import midi, play
-from tests.support.players import Piece, Session, accuracy, duet, follow, lurch, performances, study
+from tests.support.made_players import duet, study
+from tests.support.players import Piece, Session, accuracy, follow, lurch, performances
 
 EIGHTHS = [(0, 40), (0, 64), (0.5, 67), (1, 64), (1.5, 67), (2, 43), (2, 64), (2.5, 67), (3, 64), (3.5, 67)]
 SWING = [(beat + late, pitch) for beat in range(4) for late, pitch in ((0, 38 + beat), (0.68, 70))]

@@ -1,7 +1,6 @@
-"""Recorded bars through the real mixer, with the drummer's own reading of their strokes."""
+"""Plays recorded bars through the real mixer, and compares the sound with the recording."""
 
 from collections.abc import Sequence
-from itertools import cycle
 
 import numpy as np
 
@@ -20,16 +19,14 @@ def play(
     slices: Sounds,
     bpm: float | None = None,
     start: float = 0.1,
-    shuffle: Sequence[int] = (),
 ) -> tuple[Audio, Floats]:
-    """The bars in order, at one tempo or each at its own, and the time of each slice.
-
-    `shuffle` names the unit to take each beat from instead.
-    """
-    corpus, mixer = assemble(bars, slices), Mixer(slices, frame=-RATE)
+    """The bars in order, at one tempo or each at its own, and the time of each slice."""
+    corpus = assemble(bars, slices)
+    mixer = Mixer(slices, frame=-RATE)
     in_order = [(unit, beat) for unit, bar in enumerate(bars) for beat in range(bar.beats)]
-    frame, times = start * RATE, []
-    for unit, beat in zip(shuffle, cycle(range(bars[0].beats))) if shuffle else in_order:
+    frame = start * RATE
+    times = []
+    for unit, beat in in_order:
         beat_frames = 60 * RATE / (bpm or corpus.measures["bpm"][unit])
         for offset, _, _, piece in strokes_in(corpus, unit, beat, 1, None):
             if piece >= 0:
@@ -42,6 +39,7 @@ def play(
 def error_db(played: Audio, recording: Audio, start: float, end: float) -> float:
     """What is left of the recording between two times once the playing is taken from it, level aside."""
     frames = slice(round(start * RATE), min(round(end * RATE), len(played), len(recording)))
-    ours, theirs = played[frames].astype(float), recording[frames].astype(float)
+    ours = played[frames].astype(float)
+    theirs = recording[frames].astype(float)
     left = theirs - ours * np.vdot(ours, theirs) / np.vdot(ours, ours)
     return float(10 * np.log10(np.vdot(left, left) / np.vdot(theirs, theirs) + 1e-20))

@@ -1,9 +1,10 @@
-"""What the benchmarks of the drummer share: the Groove corpus, the pop set, and a take in memory."""
+"""Runs the engine in memory on the Groove corpus, along with the held-out pop performances.
+
+The corpus is the whole Groove set, as a user has it. It is what the drummer plays, and is not itself scored.
+"""
 
 import copy
-import csv
 import tempfile
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -12,6 +13,8 @@ import numpy as np
 from msgspec.structs import replace
 
 from bench.support.measuring import data
+from bench.support.performances import pieces_of
+from bench.support.splits import HELD_OUT
 from sideman.corpus.building.build import build
 from sideman.drummer.engine import Engine
 from sideman.drummer.events import Beat, Control, Midi
@@ -51,26 +54,26 @@ def with_song(assets: Assets, seed: int = 0, **song: object) -> Assets:
     return changed
 
 
-def pop() -> Iterator[tuple[Path, PlayerInput]]:
-    with (data() / "performances/index.csv").open() as index:
-        for row in csv.DictReader(index):
-            if row["set"] == "pop":
-                path = data() / "performances" / row["file"]
-                yield path, read_input(path, EngineSettings(), float(row["start_bpm"]), row["beats_per_bar"])
+def pop_inputs(part: str = HELD_OUT) -> list[PlayerInput]:
+    pieces = pieces_of("pop", part)
+    return [read_input(piece.path, EngineSettings(), piece.bpm, piece.beats_per_bar) for piece in pieces]
 
 
-def notes_of(part: PlayerInput) -> np.ndarray:
+def notes_of(player: PlayerInput) -> np.ndarray:
     """Seconds, pitch, velocity."""
-    played = (event for event in part.events if isinstance(event, Midi) and event.data[0] & 0xF0 == 0x90)
+    played = (event for event in player.events if isinstance(event, Midi) and event.data[0] & 0xF0 == 0x90)
     return np.array([(event.frame / RATE, *event.data[1:]) for event in played if event.data[2]])
 
 
-def play(assets: Assets, part: PlayerInput, seed: int = 0, **song: object) -> Played:
-    engine = Engine(with_song(assets, seed, **{"tempo": part.settings.song.tempo, **song}), frame=-RATE)
+def play(assets: Assets, player: PlayerInput, seed: int = 0, **song: object) -> Played:
+    engine = Engine(with_song(assets, seed, **{"tempo": player.settings.song.tempo, **song}), frame=-RATE)
     engine.send(Control(-engine.lookahead_frames, "play"))
-    beats, strokes, power = [], [], []
-    for block in perform(engine, part.events, part.frames):
+    beats = []
+    strokes = []
+    power = []
+    for block in perform(engine, player.events, player.frames):
         beats += block.beats
         strokes += [(event.frame / RATE, *event.data[1:]) for event in block.midi if event.data[0] == 0x99]
-        power += [np.mean(block.audio**2)] if len(block.audio) else []
+        if len(block.audio):
+            power.append(np.mean(block.audio**2))
     return Played(beats, np.array(strokes), np.array(power))

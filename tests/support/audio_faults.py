@@ -1,24 +1,17 @@
-"""Recorded bars through the whole drummer, away from their own tempo: are there flams, holes or clicks?
+"""Has the whole drummer play a corpus, and counts stray attacks, holes and clicks in the sound."""
 
-A recording has faint sounds and gaps of its own, so each count stands beside the same count at its own tempo.
-"""
-
-import tempfile
 from pathlib import Path
 
 import numpy as np
 from scipy import ndimage
 
-from bench.support.measuring import data, report
 from sideman import api
-from sideman.corpus.building.build import build
-from sideman.dsp.audiofile import find_audio, read_audio
+from sideman.dsp.audiofile import read_audio
 from sideman.dsp.beats import Floats, nearest
 from sideman.dsp.midifile import read_midi, write_midi
 from sideman.dsp.onsets import find_onsets
 from sideman.dsp.sounds import RATE, Audio
 
-_RATIOS = (1.0, 0.75, 1.35)
 _BEATS = 24
 
 
@@ -50,17 +43,3 @@ def faults(mono: Audio, strokes: Floats) -> tuple[int, int, int]:
 
 def _levels(mono: Audio, frames: int) -> Floats:
     return 10 * np.log10(np.mean(mono[: len(mono) // frames * frames].reshape(-1, frames) ** 2.0, 1) + 1e-12)
-
-
-def engine() -> None:
-    counts = np.zeros((len(_RATIOS), 4))
-    for path in find_audio([data() / "recordings/drums"]):
-        with tempfile.TemporaryDirectory() as scratch:
-            folder = Path(scratch)
-            bpm = float(np.median(build([path], folder / "corpus")[0].measures["bpm"]))
-            for row, ratio in zip(counts, _RATIOS, strict=True):
-                mono, strokes = performed(folder / "corpus", ratio * bpm, folder)
-                row += (np.sum(strokes < len(mono) / RATE), *faults(mono, strokes))
-    for (strokes, *found), ratio in zip(counts, _RATIOS, strict=True):
-        for name, count in zip(("stray attacks", "holes", "clicks"), found, strict=True):
-            report(f"at {ratio:g} of the tempo: {name} in {strokes:.0f} strokes", count)

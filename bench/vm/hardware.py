@@ -1,4 +1,4 @@
-"""The guest's make-believe hardware, driven through the real kernel. It needs only the standard library.
+"""The guest's simulated hardware, driven through the real kernel. It needs only the standard library.
 
 A USB keyboard and a USB stick are gadgets on a dummy host controller. The sound card is a loopback, so
 what the drummer plays can be recorded from its other end.
@@ -17,7 +17,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-SHARE, DATA = Path("/share"), Path("/var/lib/sideman")
+SHARE = Path("/share")
+DATA = Path("/var/lib/sideman")
 GADGETS = Path("/sys/kernel/config/usb_gadget")
 RATE = 48_000
 
@@ -71,7 +72,8 @@ def process() -> int:
 class Gadget:
     def __init__(self, name: str, socket_number: int, function: str, settings: dict[str, str]) -> None:
         sh("modprobe dummy_hcd num=2; modprobe libcomposite; systemctl start sys-kernel-config.mount")
-        self._folder, self._socket = GADGETS / name, f"dummy_udc.{socket_number}"
+        self._folder = GADGETS / name
+        self._socket = f"dummy_udc.{socket_number}"
         for folder in ("strings/0x409", "configs/c.1", f"functions/{function}.0"):
             (self._folder / folder).mkdir(parents=True)
         files = {
