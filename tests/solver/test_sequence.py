@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 from sideman.solver.changes import Remove, SetScope
 from sideman.solver.constraints import Distance, Match, NoRepeat, Same, Scope
-from sideman.solver.domain import Domain, Picker
+from sideman.solver.domain import Domain
+from sideman.solver.picker import Picker
 from tests.solver.reference import Reference
 from tests.solver.worlds import columns_of, constraint_sets, opened, play, problem_of, table_of
 
@@ -16,8 +17,8 @@ seeds = st.integers(0, 20)
 runs = st.lists(st.integers(0, UNITS - 1), max_size=5)
 
 
-def costs_of(table, tape):
-    return opened(Picker(table).costs(Domain(table, np.arange(len(table)), {}), tape))
+def costs_of(table, terms):
+    return opened(Picker(table).costs(Domain(table, np.arange(len(table)), {}), terms))
 
 
 def after(past, columns, constraints):
@@ -34,8 +35,8 @@ def test_every_candidate_costs_what_the_reference_says(seed, constraints, past):
     problem, reference = after(past, columns, constraints), Reference(columns, constraints)
     expected = [reference.last([*past, unit]) for unit in range(UNITS)]
     close = pytest.approx(expected, rel=1e-4, abs=1e-4)
-    line = problem.lay_out(1)
-    assert costs_of(problem.table, line.write(line.first)) == close
+    sequence = problem.lay_out(1)
+    assert costs_of(problem.table, sequence.write(sequence.first)) == close
     assert opened([sum(problem.explain(unit).values()) for unit in range(UNITS)]) == close
     assert expected[problem.solve()] == pytest.approx(min(expected), rel=1e-4, abs=1e-4)
 
@@ -45,9 +46,9 @@ def test_every_candidate_costs_what_the_reference_says(seed, constraints, past):
 def test_a_change_in_mid_sequence_is_priced_by_its_whole_effect(seed, constraints, past, left, right):
     columns = columns_of(seed, UNITS)
     problem, reference = after(past, columns, constraints), Reference(columns, constraints)
-    line = problem.lay_out(len(left) + 1 + len(right))
-    line.units[line.first :] = [*left, 0, *right]
-    costs = costs_of(problem.table, line.write(line.first + len(left), ahead=True))
+    sequence = problem.lay_out(len(left) + 1 + len(right))
+    sequence.units[sequence.first :] = [*left, 0, *right]
+    costs = costs_of(problem.table, sequence.write(sequence.first + len(left), ahead=True))
     totals = np.array([reference.total([*past, *left, unit, *right], len(past)) for unit in range(UNITS)])
     allowed = np.isfinite(totals)
     if allowed.any():

@@ -2,11 +2,12 @@
 
 import os
 import secrets
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from sideman.base.errors import SidemanError
+from sideman.base.errors import SidemanError, cause_of
 
 
 def sync(path: Path) -> None:
@@ -35,7 +36,7 @@ def replacing(path: Path) -> Iterator[Path]:
         draft.replace(target)
         sync(target.parent)
     except OSError as error:
-        raise SidemanError(f"{path}: cannot write: {(error.strerror or str(error)).lower()}") from error
+        raise SidemanError(f"{path}: cannot write: {cause_of(error)}") from error
     finally:
         with suppress(OSError):
             draft.unlink()
@@ -53,10 +54,19 @@ def read_bytes(path: Path, limit_bytes: int) -> bytes:
         with path.open("rb") as file:
             data = file.read(limit_bytes + 1)
     except OSError as error:
-        raise SidemanError(f"{path}: {(error.strerror or str(error)).lower()}") from error
+        raise SidemanError(f"{path}: {cause_of(error)}") from error
     if len(data) > limit_bytes:
         raise SidemanError(f"{path}: larger than the limit of {limit_bytes / 2**20:g} MiB")
     return data
+
+
+def checksum(path: Path) -> int:
+    """The CRC-32 of a file of any size."""
+    total = 0
+    with path.open("rb") as file:
+        while block := file.read(2**20):
+            total = zlib.crc32(block, total)
+    return total
 
 
 def refuse_overwrite(outputs: list[Path | None], inputs: list[Path | None]) -> None:

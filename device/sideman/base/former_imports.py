@@ -1,7 +1,8 @@
 """Keeps the imports of programs written for an earlier release working, by the tables in `former_names`.
 
 A former module is made when it is first imported. It holds nothing itself, and looks up each name in the
-module that has it now. A module that still exists gains the same look-up for the names that it has lost.
+module that has it now. A module that still exists gains the same look-up for the names that it has lost,
+and its functions accept the former names of their parameters.
 """
 
 import sys
@@ -12,9 +13,11 @@ from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 from typing import Any
 
-from sideman.base.former_names import MOVED_MODULES, MOVED_NAMES
+from sideman.base.former_keywords import accept_former_keywords, add_former_attribute
+from sideman.base.former_names import MOVED_MODULES, MOVED_NAMES, RENAMED_ATTRIBUTES, RENAMED_PARAMETERS
 
 _PREFIX = "sideman."
+_CHANGED_MODULES = {*MOVED_MODULES, *MOVED_NAMES, *RENAMED_PARAMETERS, *RENAMED_ATTRIBUTES}
 
 
 def install() -> None:
@@ -39,6 +42,11 @@ class _PresentModuleLoader(SourceFileLoader):
     def exec_module(self, module: ModuleType) -> None:
         super().exec_module(module)
         _add_look_up(module)
+        name = module.__name__.removeprefix(_PREFIX)
+        if name in RENAMED_PARAMETERS:
+            accept_former_keywords(module, RENAMED_PARAMETERS[name])
+        for owner, former, present in RENAMED_ATTRIBUTES.get(name, ()):
+            add_former_attribute(getattr(module, owner), former, present)
 
 
 class _FormerModuleLoader:
@@ -54,7 +62,7 @@ class _Finder:
         self, fullname: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
         module = fullname.removeprefix(_PREFIX)
-        if module == fullname or (module not in MOVED_MODULES and module not in MOVED_NAMES):
+        if module == fullname or module not in _CHANGED_MODULES:
             return None
         spec = PathFinder.find_spec(fullname, path)
         if spec and spec.origin:

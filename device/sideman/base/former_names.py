@@ -1,7 +1,13 @@
-"""Where the modules, classes and functions of earlier releases are now. Names leave out `sideman.`."""
+"""What the modules, classes, functions, parameters and attributes of earlier releases are called now.
+
+Names leave out `sideman.`.
+"""
 
 MOVED_MODULES = {
     "base.hurry": "base.quick_start",
+    "corpus.building.ragged": "corpus.building.incomplete_bars",
+    "corpus.kits.takes": "corpus.kits.loading",
+    "corpus.soundness": "corpus.consistency",
     "corpus.table": "corpus.stroke_table",
     "daemon.capture": "daemon.audio.capture",
     "daemon.client": "daemon.control.client",
@@ -88,14 +94,22 @@ MOVED_MODULES = {
     "studio.mosaic.within": "studio.mosaic.tolerance_constraint",
     "studio.scene.conductor": "studio.scene.runner",
     "studio.scene.parts": "studio.scene.node_player",
+    "studio.scene.room": "studio.scene.effects",
+    "studio.scene.sounding": "studio.scene.sound_players",
+    "studio.scene.table": "studio.scene.voice_table",
     "studio.separate.leftovers": "studio.separate.residue",
     "studio.separate.scraps": "studio.separate.edge_clicks",
+    "studio.separate.starter": "studio.separate.starter_scene",
+    "studio.separate.strokes": "studio.separate.drum_candidates",
 }
 """A former module, and the module that took over its contents."""
 
 MOVED_NAMES = {
     "base.hurry": {"hurrying": "base.quick_start.starting_quickly"},
-    "corpus.building.jobs": {"Job": "corpus.building.jobs.BuildJob"},
+    "corpus.building.jobs": {
+        "Job": "corpus.building.jobs.BuildJob",
+        "Part": "corpus.building.jobs.BarsAndSlices",
+    },
     "corpus.kits.instruments": {
         "Take": "corpus.kits.instruments.LoadedSample",
         "Piece": "corpus.kits.instruments.KitPiece",
@@ -144,26 +158,98 @@ MOVED_NAMES = {
         "load_stage": "drummer.setup.assets.load_assets",
     },
     "listen.audio": {"Onset": "listen.audio.listener.HeardNote"},
-    "solver.curves": {"Piece": "solver.curves.Segment"},
-    "solver.domain": {"Chooser": "solver.domain.Picker"},
+    "solver.compiled.kernels": {
+        "DRAWN": "solver.compiled.best_units.DRAWN",
+        "SIEVE_TERMS": "solver.compiled.sieve.SIEVE_TERMS",
+    },
+    "solver.compiled.lanes": {"LANES": "solver.compiled.float_vectors.FLOAT_VECTOR"},
+    "solver.compiled.octets": {
+        "no_octets": "solver.compiled.byte_vectors.zero_bytes",
+        "load_octets": "solver.compiled.byte_vectors.load_bytes",
+        "least_octet": "solver.compiled.byte_vectors.least_byte",
+        "store_octets": "solver.compiled.byte_vectors.store_bytes",
+    },
+    "solver.compiled.pricing": {"PIECE": "solver.compiled.pricing.SEGMENT_LENGTH"},
+    "solver.curves": {"Piece": "solver.curves.Segment", "piece_at": "solver.curves.segment_at"},
+    "solver.domain": {"Chooser": "solver.picker.Picker"},
     "solver.line": {"Line": "solver.sequence.VariableSequence"},
     "solver.markov.model": {"Table": "solver.markov.model.RunTable"},
     "solver.tape": {"Tape": "solver.cost_terms.CostTerms"},
+    "studio.mosaic.curves": {"Curve": "studio.mosaic.curves.TimeCurve"},
     "studio.mosaic.matching": {"Outcome": "studio.mosaic.matching.MatchOutcome"},
+    "studio.mosaic.within": {"Within": "studio.mosaic.tolerance_constraint.WithinTolerance"},
     "studio.scene.clock": {"Clock": "studio.scene.clock.ChunkClock"},
-    "studio.scene.conductor": {"Conductor": "studio.scene.runner.SceneRunner"},
+    "studio.scene.conductor": {
+        "Conductor": "studio.scene.runner.SceneRunner",
+        "MOST_BEDS": "studio.scene.runner.MOST_BACKGROUNDS",
+    },
+    "studio.scene.oscillators": {"LANES": "studio.scene.oscillators.MOST_OSCILLATORS"},
     "studio.scene.parts": {"Part": "studio.scene.node_player.NodePlayer"},
     "studio.scene.players": {
         "Loop": "studio.scene.players.LoopPlayer",
         "Bag": "studio.scene.players.BagPlayer",
         "Timeline": "studio.scene.players.TimelinePlayer",
     },
+    "studio.scene.schema": {
+        "Sound": "studio.scene.schema.SoundSpec",
+        "Tone": "studio.scene.schema.ToneSpec",
+        "Hit": "studio.scene.schema.HitSpec",
+        "Background": "studio.scene.schema.BackgroundSpec",
+        "Loop": "studio.scene.schema.LoopSpec",
+        "Bag": "studio.scene.schema.BagSpec",
+        "Timeline": "studio.scene.schema.TimelineSpec",
+        "Event": "studio.scene.schema.EventSpec",
+        "Item": "studio.scene.schema.ItemSpec",
+        "Scene": "studio.scene.schema.SceneSpec",
+        "Mix": "studio.scene.schema.MixSpec",
+        "Recorded": "studio.scene.schema.RecordedSpec",
+        "Scatter": "studio.scene.schema.ScatterSpec",
+    },
+    "studio.scene.sounding": {"Bed": "studio.scene.sound_players.BackgroundPlayer"},
+    "studio.scene.table": {
+        "Table": "studio.scene.voice_table.VoiceTable",
+        "BED": "studio.scene.voice_table.BACKGROUND",
+    },
     "studio.scene.values": {
         "Fixed": "studio.scene.values.FixedValue",
         "Curve": "studio.scene.values.CurveValue",
         "Follower": "studio.scene.values.PlayerValue",
     },
+    "studio.separate.leftovers": {"quieten_leftovers": "studio.separate.residue.quieten_residue"},
+    "studio.separate.scraps": {"return_scraps": "studio.separate.edge_clicks.return_edge_clicks"},
     "studio.separate.settings": {"Settings": "studio.separate.settings.SeparationSettings"},
+    "studio.separate.strokes": {"Stroke": "studio.separate.drum_candidates.DrumCandidate"},
     "studio.separate.transients": {"Span": "studio.separate.transients.HitSpan"},
 }
 """For a module as it was called then: each name that has changed or left it, and its full name now."""
+
+_CONSTRAINT_PARAMETERS = {"tape": "terms", "line": "variables"}
+
+RENAMED_PARAMETERS = {
+    "corpus.kits.instruments": {"takes": "samples"},
+    "solver.compiled.kernels": {"tape": "terms"},
+    "solver.curves": {"pieces": "segments"},
+    "solver.kinds.counts": {"tape": "terms"},
+    "solver.kinds.pairs": {"tape": "terms"},
+    "solver.kinds.repeats": _CONSTRAINT_PARAMETERS,
+    "solver.kinds.targets": _CONSTRAINT_PARAMETERS,
+    "solver.picker": {"tape": "terms"},
+    "solver.rules": _CONSTRAINT_PARAMETERS,
+    "solver.search": {"line": "sequence", "chooser": "picker"},
+    "studio.mosaic.tolerance_constraint": _CONSTRAINT_PARAMETERS,
+    "studio.scene.node_player": {"conductor": "runner"},
+    "studio.scene.runner": {"bed": "background"},
+    "studio.texture.colour": {"pieces": "partitions"},
+}
+"""For a module as it is called now: each former keyword of its functions and methods, and its name now."""
+
+RENAMED_ATTRIBUTES = {
+    "corpus.kits.instruments": [("KitPiece", "takes", "samples")],
+    "solver.cost_terms": [("CostTerms", "terms", "numbers")],
+    "studio.scene.node_player": [("NodePlayer", "conductor", "runner")],
+    "studio.scene.runner": [
+        ("SceneRunner", "has_room_for_bed", "has_room_for_background"),
+        ("SceneRunner", "seat_bed", "start_background"),
+    ],
+}
+"""For a module as it is called now: a class, a former attribute or method of it, and its name now."""

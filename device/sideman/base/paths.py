@@ -1,4 +1,4 @@
-"""Where a user's things live."""
+"""Where the user's data folder is."""
 
 import os
 from pathlib import Path

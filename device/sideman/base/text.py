@@ -44,7 +44,21 @@ def read_text(path: Path, limit_bytes: int = LIMIT_BYTES) -> str:
 
 def printable(text: str) -> str:
     """One line with no control characters, so that a user's text cannot steer a terminal."""
-    return "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in text)
+    return "".join(map(_printable_character, text))
+
+
+def _printable_character(character: str) -> str:
+    if character.isprintable():
+        return character
+    if character.isspace():
+        return " "
+    return "?"
+
+
+def counted(count: int, noun: str, separator: str = "") -> str:
+    """`1 bar` or `1200 bars`; with a `separator` of `,`, `1,200 bars`."""
+    ending = "" if count == 1 else "s"
+    return f"{count:{separator}} {noun}{ending}"
 
 
 def fold(name: str) -> str:

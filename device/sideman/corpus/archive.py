@@ -16,7 +16,7 @@ from functools import partial
 from pathlib import Path, PurePath, PurePosixPath
 from typing import IO, NamedTuple
 
-from sideman.base.errors import SidemanError
+from sideman.base.errors import SidemanError, cause_of
 
 LIMIT_BYTES = 4 * 2**30
 LIMIT_FILES = 100_000
@@ -71,7 +71,7 @@ def unpack(
     except RuntimeError:
         raise SidemanError(f"{path}: needs a password; unpack it first") from None
     except OSError as error:
-        raise SidemanError(f"{path}: cannot unpack: {(error.strerror or str(error)).lower()}") from error
+        raise SidemanError(f"{path}: cannot unpack: {cause_of(error)}") from error
     return sorted(set(files))
 
 

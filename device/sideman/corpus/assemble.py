@@ -1,4 +1,4 @@
-"""From bars to a corpus, from several corpora to one, and back to bars."""
+"""Makes a corpus of bars, merges corpora, and takes a corpus apart into bars again."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -52,12 +52,16 @@ def assemble(bars: Sequence[Bar], slices: Sounds | None = None, kit: str = "", c
 
 def merge(corpora: Sequence[Corpus]) -> Corpus:
     """All the units, with the descriptors that they have. The first kit asked for is the one kept."""
-    if len(corpora) < 2:
-        return corpora[0] if corpora else assemble([])
-    measures, strokes = [], []
+    if not corpora:
+        return assemble([])
+    if len(corpora) == 1:
+        return corpora[0]
+    measures = []
+    strokes = []
     ids: list[str] = []
     sources: list[str] = []
-    stroke_count = slice_count = 0
+    stroke_count = 0
+    slice_count = 0
     for corpus in corpora:
         measures.append(corpus.measures.copy())
         measures[-1]["first"] += stroke_count
@@ -112,9 +116,9 @@ def gather(parts: Sequence[tuple[Sequence[Bar], Sounds]]) -> tuple[list[Bar], So
             gathered.append(replace(bar, strokes=strokes))
         if len(played) < len(sounds):
             index = sounds.index[played]
-            pieces = [sounds.pool[start : start + frames] for start, frames in index[["start", "frames"]]]
+            kept = [sounds.pool[start : start + frames] for start, frames in index[["start", "frames"]]]
             index["start"] = np.cumsum(index["frames"]) - index["frames"]
-            sounds = Sounds(np.concatenate([sounds.pool[:0], *pieces]), index)
+            sounds = Sounds(np.concatenate([sounds.pool[:0], *kept]), index)
         pools.append(sounds)
         slice_count += len(sounds)
     return gathered, join(pools)
@@ -122,9 +126,11 @@ def gather(parts: Sequence[tuple[Sequence[Bar], Sounds]]) -> tuple[list[Bar], So
 
 def unique(names: Iterable[str], taken: Iterable[str] = ()) -> list[str]:
     """The names, with ` (2)`, ` (3)` and so on after any that has been used."""
-    used, result = set(taken), []
+    used = set(taken)
+    result = []
     for name in names:
-        free, copies = name, 1
+        free = name
+        copies = 1
         while free in used:
             copies += 1
             free = f"{name} ({copies})"

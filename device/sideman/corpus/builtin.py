@@ -1,4 +1,4 @@
-"""The drummer that needs no download: the grooves that come with Sideman, and the user's own."""
+"""The corpus that needs no download: the grooves that come with Sideman, and the user's own."""
 
 import logging
 from pathlib import Path

@@ -16,4 +16,6 @@ def find_corpus(name: str) -> Corpus:
     for folder in (Path(os.path.expanduser(name)), home() / "corpora" / name):  # noqa: PTH111
         if is_corpus(folder):
             return load(folder)
-    return builtin_corpus() if name.lower() == BUILTIN else load(Path(name))
+    if name.lower() == BUILTIN:
+        return builtin_corpus()
+    return load(Path(name))

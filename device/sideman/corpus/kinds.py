@@ -51,7 +51,8 @@ def _departure(table: StrokeTable, force: Floats) -> Floats:
     lost = np.maximum(-time, 0) / np.maximum(usual_time, 1)
     change = (gained + lost * np.clip(gained, 0, 1)) / np.maximum(busy, 1) ** 0.5
     bars = np.arange(table.size)
-    last, before = change[bars, table.beats - 1], change[bars, np.maximum(table.beats - 2, 0)]
+    last = change[bars, table.beats - 1]
+    before = change[bars, np.maximum(table.beats - 2, 0)]
     return last + np.clip(before, 0, 1 + 2 * np.maximum(last, 0))
 
 

@@ -1,4 +1,4 @@
-"""One writer at a time."""
+"""A lock on a corpus's folder, so that only one command writes it at a time."""
 
 import os
 import sys

@@ -46,10 +46,12 @@ def make_slice(body: Audio, ring_frames: int = 0) -> Sound:
 def _excerpts(blocks: Iterable[Audio], spans: Sequence[tuple[int, int]]) -> Iterator[Audio]:
     """Each span of frames, holding little more than one in memory. Silence comes before the first frame."""
     source = iter(blocks)
-    held, first = np.zeros((LEAD_FRAMES, 2), np.float32), -LEAD_FRAMES
+    held = np.zeros((LEAD_FRAMES, 2), np.float32)
+    first = -LEAD_FRAMES
     for start, end in spans:
         while first + len(held) < end and (block := next(source, None)) is not None:
             passed = min(max(start - first, 0), len(held))
             stereo = block if block.ndim == 2 else np.stack([block, block], axis=1)
-            held, first = np.concatenate([held[passed:], stereo]), first + passed
+            held = np.concatenate([held[passed:], stereo])
+            first += passed
         yield held[start - first : end - first]

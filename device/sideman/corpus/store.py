@@ -7,7 +7,6 @@ name and then renamed.
 
 import re
 import shutil
-import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,10 +16,10 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
-from sideman.base.errors import SidemanError, describe
-from sideman.base.files import read_bytes, sync, write_bytes
+from sideman.base.errors import SidemanError, cause_of, describe
+from sideman.base.files import checksum, read_bytes, sync, write_bytes
+from sideman.corpus.consistency import fits_together
 from sideman.corpus.lock import locked
-from sideman.corpus.soundness import fits_together
 from sideman.corpus.units import MEASURES, STROKE, Corpus
 from sideman.dsp.sounds import SOUND, Sounds
 
@@ -120,27 +119,23 @@ def _reading(folder: Path) -> Iterator[None]:
 
 
 def _checksum(path: Path) -> str:
-    crc = 0
-    with path.open("rb") as file:
-        while block := file.read(2**20):
-            crc = zlib.crc32(block, crc)
-    return f"{crc:08x}"
+    return f"{checksum(path):08x}"
 
 
-def _checked(folder: Path, manifest: _Manifest, part: str) -> Path:
-    name = manifest.files.get(part, "")
+def _checked(folder: Path, manifest: _Manifest, table: str) -> Path:
+    name = manifest.files.get(table, "")
     if not _OURS.fullmatch(name):
-        raise ValueError(f"{MANIFEST} names no file of {part}")
-    if Path(name).stem != f"{part}-{_checksum(folder / name)}":
+        raise ValueError(f"{MANIFEST} names no file of {table}")
+    if Path(name).stem != f"{table}-{_checksum(folder / name)}":
         raise ValueError(f"{name} fails its checksum")
     return folder / name
 
 
 def _read(folder: Path, manifest: _Manifest) -> Corpus:
-    def array(part: str, dtype: Any, *shape: int) -> NDArray[Any]:
-        values = np.load(_checked(folder, manifest, part), allow_pickle=False)
+    def array(table: str, dtype: Any, *shape: int) -> NDArray[Any]:
+        values = np.load(_checked(folder, manifest, table), allow_pickle=False)
         if values.dtype != dtype or not values.ndim or values.shape[1:] != shape:
-            raise ValueError(f"its {part} have the wrong layout")
+            raise ValueError(f"its {table} have the wrong layout")
         return values
 
     with _reading(folder):
@@ -199,12 +194,12 @@ def save(corpus: Corpus, folder: Path, origins: Mapping[str, Origin] | None = No
             finally:
                 shutil.rmtree(draft, ignore_errors=True)
     except OSError as error:
-        raise SidemanError(f"{folder}: cannot write: {(error.strerror or str(error)).lower()}") from error
+        raise SidemanError(f"{folder}: cannot write: {cause_of(error)}") from error
 
 
 def _write(corpus: Corpus, folder: Path, origins: Mapping[str, Origin]) -> None:
     names = _Names(corpus.ids, corpus.sources, corpus.styles, corpus.roles, corpus.kinds)
-    parts = {
+    tables = {
         "names": msgspec.json.encode(names),
         "origins": msgspec.json.encode(dict(origins)),
         "measures": corpus.measures,
@@ -212,7 +207,7 @@ def _write(corpus: Corpus, folder: Path, origins: Mapping[str, Origin]) -> None:
         "slices": corpus.slices.index,
         "pool": corpus.slices.pool,
     }
-    files = {part: _write_part(folder, part, content) for part, content in parts.items()}
+    files = {table: _write_table(folder, table, content) for table, content in tables.items()}
     sync(folder)
     manifest = _Manifest(_KIND, FORMAT, corpus.kit, corpus.credit, files)
     write_bytes(folder / MANIFEST, msgspec.json.format(msgspec.json.encode(manifest)) + b"\n")
@@ -221,8 +216,8 @@ def _write(corpus: Corpus, folder: Path, origins: Mapping[str, Origin]) -> None:
             path.unlink()
 
 
-def _write_part(folder: Path, part: str, content: Any) -> str:
-    draft = folder / f".{part}-draft"
+def _write_table(folder: Path, table: str, content: Any) -> str:
+    draft = folder / f".{table}-draft"
     try:
         with draft.open("wb") as file:
             if isinstance(content, bytes):
@@ -230,7 +225,8 @@ def _write_part(folder: Path, part: str, content: Any) -> str:
             else:
                 np.save(file, content, allow_pickle=False)
         sync(draft)
-        name = f"{part}-{_checksum(draft)}.{'json' if isinstance(content, bytes) else 'npy'}"
+        ending = "json" if isinstance(content, bytes) else "npy"
+        name = f"{table}-{_checksum(draft)}.{ending}"
         draft.replace(folder / name)
     finally:
         draft.unlink(missing_ok=True)

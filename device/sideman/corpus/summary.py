@@ -1,12 +1,13 @@
 """What a corpus holds: as a table, as JSON, and as a plot of its descriptor space."""
 
+import math
 from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from sideman.base.text import printable
+from sideman.base.text import counted, printable
 from sideman.corpus.store import FORMAT
 from sideman.corpus.units import DESCRIPTORS, Corpus
 from sideman.dsp.sounds import RATE
@@ -29,8 +30,9 @@ def as_json(corpus: Corpus) -> dict[str, Any]:
 
 
 def headline(corpus: Corpus) -> str:
-    counts = {"bar": len(corpus), "style": len(set(corpus.styles)), "source": len(set(corpus.sources))}
-    bars, styles, sources = (f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
+    bars = counted(len(corpus), "bar", ",")
+    styles = counted(len(set(corpus.styles)), "style", ",")
+    sources = counted(len(set(corpus.sources)), "source", ",")
     return f"{bars} in {styles} from {sources}"
 
 
@@ -43,13 +45,16 @@ def as_text(corpus: Corpus) -> str:
         bpm = corpus.measures["bpm"][units]
         tempos = " to ".join(dict.fromkeys(f"{end:.0f}" for end in (bpm.min(), bpm.max())))
         lines.append(f"{style:<{width}}  {beats:5}  {len(units) - fills:7}  {fills:5}  {sources:7}  {tempos}")
-    notes = [f"Kit: {corpus.kit}"] * bool(corpus.kit) + [
-        f"Credit: {line}" for line in corpus.credit.splitlines()
-    ]
+    notes = []
     if len(corpus.slices):
         pool = corpus.slices.pool
-        notes.insert(0, f"Recorded sound: {len(pool) / RATE:.0f} s, {pool.nbytes / 2**20:.0f} MiB in memory")
-    return "\n".join(map(printable, lines + [""] * bool(notes) + notes))
+        notes.append(f"Recorded sound: {len(pool) / RATE:.0f} s, {pool.nbytes / 2**20:.0f} MiB in memory")
+    if corpus.kit:
+        notes.append(f"Kit: {corpus.kit}")
+    notes += [f"Credit: {line}" for line in corpus.credit.splitlines()]
+    if notes:
+        lines += ["", *notes]
+    return "\n".join(map(printable, lines))
 
 
 def plot(corpus: Corpus, path: Path) -> None:
@@ -58,10 +63,11 @@ def plot(corpus: Corpus, path: Path) -> None:
 
     groups = sorted(_groups(corpus).items(), key=lambda group: -len(group[1]))[:PLOTTED_STYLES]
     kinds = np.array(corpus.kinds)
-    rows = max(-(-len(groups) // _STYLES_ACROSS), 1)
+    rows = max(math.ceil(len(groups) / _STYLES_ACROSS), 1)
     with figure(path, rows, headline(corpus), share_x=False) as strips:
         for row, strip in enumerate(strips):
-            page, cells = strip.figure, strip.get_subplotspec().subgridspec(1, 2 * _STYLES_ACROSS)  # type: ignore[union-attr]
+            page = strip.figure
+            cells = strip.get_subplotspec().subgridspec(1, 2 * _STYLES_ACROSS)  # type: ignore[union-attr]
             strip.remove()
             for i, ((style, beats), units) in enumerate(groups[row * _STYLES_ACROSS :][:_STYLES_ACROSS]):
                 for j, (x, y) in enumerate((("energy", "density"), ("drums", "cymbals"))):

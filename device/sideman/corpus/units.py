@@ -13,6 +13,10 @@ from sideman.dsp.sounds import Sounds, pack
 
 DESCRIPTORS = ("energy", "density", "drums", "cymbals")
 MAX_BEATS = 16
+SLOWEST_BPM = 20
+FASTEST_BPM = 600
+"""The tempos that a source may be said to have."""
+
 STEPS_PER_BEAT = 4
 """Rhythm patterns have a bit for each sixteenth; bit 0 is the downbeat."""
 
@@ -82,7 +86,8 @@ class Corpus:
         return len(self.ids)
 
     def strokes_of(self, unit: int) -> NDArray[np.void]:
-        first, count = int(self.measures["first"][unit]), int(self.measures["count"][unit])
+        first = int(self.measures["first"][unit])
+        count = int(self.measures["count"][unit])
         return self.strokes[first : first + count]
 
 

@@ -15,10 +15,8 @@ from sideman.base.files import replacing
 from sideman.dsp.decoders import FFMPEG_ENDINGS, decode
 from sideman.dsp.sounds import RATE, Audio
 
-ENDINGS = FFMPEG_ENDINGS | {
-    *(".wav", ".wave", ".bwf", ".rf64", ".w64", ".aif", ".aiff", ".aifc", ".caf", ".au"),
-    *(".flac", ".ogg", ".oga", ".opus", ".mp3"),
-}
+_SNDFILE_ENDINGS = ".wav .wave .bwf .rf64 .w64 .aif .aiff .aifc .caf .au .flac .ogg .oga .opus .mp3"
+ENDINGS = FFMPEG_ENDINGS.union(_SNDFILE_ENDINGS.split())
 MAX_SECONDS = 1800.0
 """The longest file that `read_audio` holds in memory unless it is told otherwise."""
 
@@ -31,7 +29,7 @@ _SIDES = {3: "LRC", 5: "LRCLR", 6: "LRCCLR", 7: "LRCCCLR", 8: "LRCCLRLR"}
 
 
 def is_audio(path: Path) -> bool:
-    """Whether the name is a sound file's, and not one of the shadows that a Mac leaves beside it."""
+    """Whether the name is a sound file's, and not one of the hidden copies that a Mac leaves beside it."""
     return path.suffix.lower() in ENDINGS and not path.name.startswith("._") and "__MACOSX" not in path.parts
 
 
@@ -41,7 +39,8 @@ def find_audio(paths: Iterable[Path]) -> list[Path]:
     for path in paths:
         if not path.exists():
             raise SidemanError(f"{path}: no such file or directory")
-        for file in _walk(path) if path.is_dir() else [path]:
+        files = _walk(path) if path.is_dir() else [path]
+        for file in files:
             found.setdefault(Path(os.path.realpath(file)), file)
     return list(found.values())
 
@@ -57,7 +56,8 @@ def read_audio(
     path: Path, rate: int | None = RATE, mono: bool = False, max_seconds: float = MAX_SECONDS
 ) -> tuple[Audio, int]:
     """A whole file and its rate: `(frames, 2)`, or `(frames,)` if mono. `rate=None` keeps the file's."""
-    blocks, frames = [], 0
+    blocks = []
+    frames = 0
     for block, block_rate in _converted(path, rate, mono):
         blocks.append(block)
         frames += len(block)
@@ -73,9 +73,14 @@ def stream_audio(path: Path, rate: int | None = RATE, mono: bool = False) -> Ite
 
 def _converted(path: Path, rate: int | None, mono: bool) -> Iterator[tuple[Audio, int]]:
     def shaped(block: Audio) -> Audio:
-        return block[:, 0] if mono else block if block.shape[1] == 2 else np.repeat(block, 2, axis=1)
+        if mono:
+            return block[:, 0]
+        if block.shape[1] == 2:
+            return block
+        return np.repeat(block, 2, axis=1)
 
-    resampler, own_rate = None, 0
+    resampler = None
+    own_rate = 0
     with closing(decode(path)) as blocks:
         for block, own_rate in blocks:
             if own_rate not in _RATES:
@@ -85,7 +90,8 @@ def _converted(path: Path, rate: int | None, mono: bool) -> Iterator[tuple[Audio
             if block.shape[1] > (1 if mono else 2):
                 block = block @ _mixdown(block.shape[1], mono)
             if rate and rate != own_rate:
-                resampler = resampler or soxr.ResampleStream(own_rate, rate, block.shape[1])
+                if resampler is None:
+                    resampler = soxr.ResampleStream(own_rate, rate, block.shape[1])
                 block = resampler.resample_chunk(block)
             yield shaped(block), rate or own_rate
     if not own_rate:
@@ -98,7 +104,11 @@ def _converted(path: Path, rate: int | None, mono: bool) -> Iterator[tuple[Audio
 def _mixdown(channels: int, mono: bool) -> Audio:
     """Every channel is heard: surround layouts keep their sides, and other tracks go left and right."""
     pans = {"L": (1.0, 0.0), "R": (0.0, 1.0), "C": (0.707, 0.707)}
-    sides = _SIDES.get(channels) or "LR" * (channels // 2) + "C" * (channels % 2)
+    sides = _SIDES.get(channels)
+    if sides is None:
+        sides = "LR" * (channels // 2)
+        if channels % 2:
+            sides += "C"
     matrix = np.array([pans[side] for side in sides], np.float32)
     matrix /= matrix.sum(axis=0)
     return matrix.mean(axis=1, keepdims=True) if mono else matrix

@@ -1,9 +1,10 @@
 """All that analysis keeps of a recording, measured in one pass so that its samples need not stay in memory.
 
-There are three clocks. `edges` places an attack to the millisecond, `levels` says what was struck, and
+There are three time scales. `edges` places an attack to the millisecond, `levels` says what was struck, and
 `tones`, from frames long enough to resolve a bass note, says whether anything pitched is sounding.
 """
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -15,13 +16,16 @@ from sideman.dsp.sounds import Audio
 from sideman.dsp.spectrum import band_edges, band_matrix, decibels, power
 
 BANDS_RATE = 32_000
-EDGES_PER_SECOND, LEVELS_PER_SECOND, TONES_PER_SECOND = 1000, 100, 20
+EDGES_PER_SECOND = 1000
+LEVELS_PER_SECOND = 100
+TONES_PER_SECOND = 20
 SILENCE_DB = -140.0
 
 _EDGES_HZ = band_edges(40, 20, 15_000, corner_hz=300)
 BAND_HZ = _EDGES_HZ[1:-1]
 
-_SHORT, _LONG = 1024, 4096
+_SHORT = 1024
+_LONG = 4096
 _MATRIX = band_matrix(_EDGES_HZ, _SHORT, BANDS_RATE)
 _REGIONS = np.rint(np.array([30, 140, 280, 560, 1100, 2200, 4400]) * _LONG / BANDS_RATE).astype(int)
 _REGION_BINS = np.diff(_REGIONS).astype(np.float32)
@@ -45,7 +49,10 @@ class Bands:
 
 def measure(blocks: Iterable[Audio], tones: bool = True) -> Bands:
     """Measure mono blocks at `BANDS_RATE`."""
-    levels, edges, tonal, frames = [], [], [], 0
+    levels = []
+    edges = []
+    tonal = []
+    frames = 0
     for chunk, length in _chunks(blocks):
         frames += length
         framed = _framed(chunk, _BEFORE, length, _SHORT, LEVELS_PER_SECOND)
@@ -65,14 +72,16 @@ def measure_audio(mono: Audio, rate: int, tones: bool = True) -> Bands:
 
 def _chunks(blocks: Iterable[Audio]) -> Iterator[tuple[Audio, int]]:
     """Each stretch and its length, with `_BEFORE` frames before it and `_LONG` after."""
-    held, count = [np.zeros(_BEFORE, np.float32)], 0
+    held = [np.zeros(_BEFORE, np.float32)]
+    count = 0
     for block in blocks:
         held.append(block)
         count += len(block)
         while count >= _CHUNK + _LONG:
             joined = np.concatenate(held)
             yield joined[: _BEFORE + _CHUNK + _LONG], _CHUNK
-            held, count = [joined[_CHUNK:]], count - _CHUNK
+            held = [joined[_CHUNK:]]
+            count -= _CHUNK
     yield np.concatenate([*held, np.zeros(_LONG, np.float32)]), max(count, 1)
 
 
@@ -82,14 +91,15 @@ def _framed(chunk: Audio, first: int, length: int, size: int, per_second: int) -
 
 def _edges(samples: Audio, length: int) -> Audio:
     step = BANDS_RATE // EDGES_PER_SECOND
-    frames = -(-length // step) * step
+    frames = math.ceil(length / step) * step
     samples = samples[: frames + _TOP_ORDER]
     parts = [np.diff(samples, order)[-frames:].reshape(-1, step) / 2**order for order in (0, 1, _TOP_ORDER)]
     return np.stack([np.einsum("ij,ij->i", part, part) / step for part in parts], axis=1)
 
 
 def _tones(chunk: Audio, length: int) -> Audio:
-    history, half = max(_LAGS), _SMOOTH_BINS // 2
+    history = max(_LAGS)
+    half = _SMOOTH_BINS // 2
     framed = _framed(chunk, _LONG // 2, _BEFORE - _LONG // 2 + length, _LONG, TONES_PER_SECOND)
     powers = power(framed)[:, : _REGIONS[-1] + half]
     powers += 1e-6 * powers.max(axis=1, keepdims=True) + 1e-14

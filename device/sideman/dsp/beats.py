@@ -1,6 +1,6 @@
-"""From evidence to a pulse: likely periods, one tempo through many windows, and the best chain of beats.
+"""Beat tracking: likely periods, one tempo through many windows, and the best chain of beats.
 
-Evidence is a curve of `CURVE_RATE` values a second. What counts as evidence is the caller's business.
+Evidence is a curve of `CURVE_RATE` values a second. The caller decides what counts as evidence.
 """
 
 from collections.abc import Sequence
@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 
 CURVE_RATE = 100
-SLOWEST_BPM, FASTEST_BPM = 52.0, 250.0
+SLOWEST_BPM = 52.0
+FASTEST_BPM = 250.0
 
 _PERIODS = np.geomspace(60 / FASTEST_BPM, 60 / SLOWEST_BPM, 640)
 _COARSE = np.log(_PERIODS[::4])
@@ -56,16 +57,22 @@ def tempo_path(windows: Sequence[tuple[Floats, Floats]], change_costs: Sequence[
     """
     distance = np.abs(_COARSE[:, None] - _COARSE)
     moves = np.minimum((distance / 0.12) ** 2, np.where(np.abs(distance - np.log(2)) < 0.15, 4, 1))
-    total, origins = np.zeros(len(_COARSE)), []
+    total = np.zeros(len(_COARSE))
+    origins = []
     for (periods, scores), cost in zip(windows, change_costs, strict=True):
         options = total - cost * moves
         origins.append(options.argmax(axis=1))
         nearness = np.exp(-(((_COARSE[:, None] - np.log(periods)) / _SAME_TEMPO) ** 2))
         total = options.max(axis=1) + (nearness * scores).max(axis=1)
-    path, state = np.zeros(len(windows)), int(total.argmax())
+    path = np.zeros(len(windows))
+    state = int(total.argmax())
     for i in reversed(range(len(windows))):
-        misses = np.abs(np.log(windows[i][0]) - _COARSE[state])
-        path[i] = windows[i][0][misses.argmin()] if misses.min() < _SAME_TEMPO else np.exp(_COARSE[state])
+        periods = windows[i][0]
+        misses = np.abs(np.log(periods) - _COARSE[state])
+        if misses.min() < _SAME_TEMPO:
+            path[i] = periods[misses.argmin()]
+        else:
+            path[i] = np.exp(_COARSE[state])
         state = origins[i][state]
     return path
 
@@ -76,11 +83,17 @@ def track(evidence: Floats, periods: Floats) -> Floats:
     Both arrays have a value for each frame of the curve; evidence is about 1 on a sure beat.
     """
     spacings = periods * CURVE_RATE
-    total, previous = evidence.copy(), np.full(len(evidence), -1)
-    spacing, shortest, longest, penalty = 0.0, 0, 0, np.zeros(0)
+    total = evidence.copy()
+    previous = np.full(len(evidence), -1)
+    spacing = 0.0
+    shortest = 0
+    longest = 0
+    penalty = np.zeros(0)
     for frame, wanted in enumerate(spacings.tolist()):
         if wanted != spacing:
-            spacing, shortest, longest = wanted, max(round(0.55 * wanted), 1), round(1.6 * wanted)
+            spacing = wanted
+            shortest = max(round(0.55 * wanted), 1)
+            longest = round(1.6 * wanted)
             penalty = np.log(np.arange(longest, shortest - 1, -1) / spacing) ** 2 * _STIFFNESS
         if frame >= shortest:
             first = max(frame - longest, 0)

@@ -18,7 +18,7 @@ from typing import BinaryIO
 
 import soundfile
 
-from sideman.base.errors import SidemanError
+from sideman.base.errors import SidemanError, cause_of
 from sideman.dsp.sounds import Audio
 
 FFMPEG_ENDINGS = frozenset({".m4a", ".aac", ".mp4", ".wma", ".wv"})
@@ -34,8 +34,8 @@ _RF64_FRAMES = re.compile(r"Calculated frame count \d+ does not match value from
 _FFMPEG_FORMATS = "mov,aac,asf,wv,mp3,ogg,flac,wav,aiff,caf,matroska"
 
 
-class _Forwards(soundfile.SoundFile):
-    """soundfile seeks after every read, which fails on a FLAC with no length and clicks in an MP3."""
+class SeeksOnlyWhenTold(soundfile.SoundFile):
+    """soundfile seeks after every read. That is slow in a FLAC, fails without a length, and clicks in MP3."""
 
     def seekable(self) -> bool:
         return False
@@ -52,20 +52,23 @@ def decode(path: Path) -> Blocks:
         with path.open("rb") as file:
             descriptor = os.dup(file.fileno())
     except OSError as error:
-        raise SidemanError(f"{path}: {(error.strerror or str(error)).lower()}") from error
+        raise SidemanError(f"{path}: {cause_of(error)}") from error
     try:
         with _hushed() if path.suffix.lower() == ".mp3" else nullcontext():
-            sound = _Forwards(descriptor)
+            sound = SeeksOnlyWhenTold(descriptor)
     except soundfile.LibsndfileError:
         yield from _through_ffmpeg(path)
         return
     with sound:
-        yield from _mp3(path, sound) if sound.format == "MP3" else _checked(path, sound)
+        if sound.format == "MP3":
+            yield from _mp3(path, sound)
+        else:
+            yield from _checked(path, sound)
 
 
 @contextmanager
 def _hushed() -> Iterator[None]:
-    """The MP3 decoder writes its remarks straight to the terminal."""
+    """Discard what the MP3 decoder writes straight to the terminal."""
     terminal = os.dup(2)
     try:
         with Path(os.devnull).open("wb") as nowhere:
@@ -76,7 +79,7 @@ def _hushed() -> Iterator[None]:
         os.close(terminal)
 
 
-def _blocks(path: Path, sound: _Forwards) -> Generator[tuple[Audio, int], None, int]:
+def _blocks(path: Path, sound: SeeksOnlyWhenTold) -> Generator[tuple[Audio, int], None, int]:
     frames = 0
     while True:
         try:
@@ -96,7 +99,7 @@ def _cut_short(path: Path, seconds: float) -> SidemanError:
     return SidemanError(f"{path}: is truncated or damaged after {seconds:.1f} s; copy it again")
 
 
-def _checked(path: Path, sound: _Forwards) -> Blocks:
+def _checked(path: Path, sound: SeeksOnlyWhenTold) -> Blocks:
     frames = yield from _blocks(path, sound)
     log = sound.extra_info
     promised = sound.frames if sound.frames < _NO_LENGTH else frames
@@ -110,7 +113,7 @@ def _checked(path: Path, sound: _Forwards) -> Blocks:
         raise _cut_short(path, frames / sound.samplerate)
 
 
-def _mp3(path: Path, sound: _Forwards) -> Blocks:
+def _mp3(path: Path, sound: SeeksOnlyWhenTold) -> Blocks:
     with path.open("rb") as file:
         counted = _states_its_length(file)
     if counted:
@@ -145,7 +148,7 @@ def _through_ffmpeg(path: Path) -> Blocks:
     ):
         assert process.stdout
         try:
-            with _Forwards(os.dup(process.stdout.fileno())) as sound:
+            with SeeksOnlyWhenTold(os.dup(process.stdout.fileno())) as sound:
                 seconds = (yield from _blocks(path, sound)) / sound.samplerate
             failed = process.wait() != 0
         except soundfile.LibsndfileError as error:

@@ -8,7 +8,8 @@ import numpy as np
 
 from sideman.dsp.sounds import RATE, SOUND, Audio, Sounds
 
-LOWEST, HIGHEST = 21, 108
+LOWEST = 21
+HIGHEST = 108
 
 _LEVEL = 0.2  # a note's peak: a loud chord of four or five stays under full scale
 

@@ -15,42 +15,75 @@ CEILING = 0.97
 _RELEASE = 1 / (0.08 * RATE)
 _SPAN = AHEAD_FRAMES + 1
 
+_STATE = np.dtype(
+    [
+        ("delay_slot", np.int64),  # where the next frame goes in the delay line
+        ("calm_frames", np.int64),  # since the gain was last below 1
+        ("gain", np.float64),
+        ("slot", np.int64),  # where the next frame goes in `needs` and `gains`
+        ("gain_sum", np.float64),  # of `gains`
+        ("held_gain", np.float64),  # the lowest of `needs`
+        ("hold_frames", np.int64),  # until that has to be looked for again
+    ]
+)
+
 
 @kernel
-def _limit(block: Audio, waiting: Audio, needs: Audio, gains: Audio, state: NDArray[np.float64]) -> None:
-    clock, calm, gain, slot, total = int(state[0]), int(state[1]), state[2], int(state[3]), state[4]
-    held, hold = state[5], int(state[6])
+def _limit(block: Audio, delayed: Audio, needs: Audio, gains: Audio, states: NDArray[np.void]) -> None:
+    state = states[0]
     for i in range(len(block)):
-        left, right = block[i, 0], block[i, 1]
+        left = block[i, 0]
+        right = block[i, 1]
         peak = max(abs(left), abs(right))
-        smooth = np.float32(1)
-        if peak > CEILING or calm < _SPAN:
-            needs[slot] = CEILING / peak if peak > CEILING else 1.0
-            hold -= 1
-            if needs[slot] <= held:
-                held, hold = needs[slot], _SPAN
-            elif hold <= 0:
-                held, hold = needs.min(), 1
-            gain = min(gain + (1.001 - gain) * _RELEASE, held)
-            total -= gains[slot]
-            gains[slot] = gain
-            total += gains[slot]
-            slot = slot + 1 if slot < AHEAD_FRAMES else 0
-            calm = calm + 1 if gain >= 1 else 0
-            smooth = np.float32(total / _SPAN)
-        block[i, 0], block[i, 1] = waiting[clock, 0] * smooth, waiting[clock, 1] * smooth
-        waiting[clock, 0], waiting[clock, 1] = left, right
-        clock = (clock + 1) & (AHEAD_FRAMES - 1)
-    state[0], state[1], state[2], state[3], state[4] = clock, calm, gain, slot, total
-    state[5], state[6] = held, hold
+        gain = np.float32(1)
+        if peak > CEILING or state["calm_frames"] < _SPAN:
+            gain = np.float32(_next_gain(peak, needs, gains, state))
+        slot = state["delay_slot"]
+        block[i, 0] = delayed[slot, 0] * gain
+        block[i, 1] = delayed[slot, 1] * gain
+        delayed[slot, 0] = left
+        delayed[slot, 1] = right
+        state["delay_slot"] = (slot + 1) % AHEAD_FRAMES
+
+
+@kernel(inline="always")
+def _next_gain(peak: float, needs: Audio, gains: Audio, state: np.void) -> float:
+    """Note the gain that the newest frame needs, and return the gain for the frame that comes out."""
+    slot = state["slot"]
+    needs[slot] = CEILING / peak if peak > CEILING else 1.0
+    state["hold_frames"] -= 1
+    if needs[slot] <= state["held_gain"]:
+        state["held_gain"] = needs[slot]
+        state["hold_frames"] = _SPAN
+    elif state["hold_frames"] <= 0:
+        state["held_gain"] = needs.min()
+        state["hold_frames"] = 1
+
+    released = state["gain"] + (1.001 - state["gain"]) * _RELEASE
+    state["gain"] = min(released, state["held_gain"])
+    if state["gain"] >= 1:
+        state["calm_frames"] += 1
+    else:
+        state["calm_frames"] = 0
+
+    state["gain_sum"] -= gains[slot]
+    gains[slot] = state["gain"]
+    state["gain_sum"] += gains[slot]
+    state["slot"] = (slot + 1) % _SPAN
+    return state["gain_sum"] / _SPAN
 
 
 class Limiter:
     def __init__(self) -> None:
-        self._waiting = np.zeros((AHEAD_FRAMES, 2), np.float32)
-        self._needs, self._gains = np.ones(_SPAN, np.float32), np.ones(_SPAN, np.float32)
-        self._state = np.array([0, _SPAN, 1, 0, _SPAN, 1, 0], np.float64)
+        self._delayed = np.zeros((AHEAD_FRAMES, 2), np.float32)
+        self._needs = np.ones(_SPAN, np.float32)
+        self._gains = np.ones(_SPAN, np.float32)
+        self._state = np.zeros(1, _STATE)
+        self._state["calm_frames"] = _SPAN
+        self._state["gain"] = 1
+        self._state["gain_sum"] = _SPAN
+        self._state["held_gain"] = 1
 
     def process(self, block: Audio) -> None:
         """Limit `(frames, 2)` in place, delaying it by `AHEAD_FRAMES`."""
-        _limit(block, self._waiting, self._needs, self._gains, self._state)
+        _limit(block, self._delayed, self._needs, self._gains, self._state)

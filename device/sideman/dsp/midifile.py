@@ -6,7 +6,7 @@ division), so the bytes are read here.
 
 import struct
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
@@ -15,15 +15,12 @@ from pathlib import Path
 
 from sideman.base.errors import SidemanError
 from sideman.base.files import read_bytes, write_bytes
+from sideman.dsp.midi_tracks import END, METRE, TEMPO, messages_in, tracks_in
 
 LIMIT_BYTES = 8 * 2**20
 LIMIT_HOURS = 6
 ENDINGS = (".mid", ".midi", ".smf", ".kar", ".rmi")
 TICKS_PER_QUARTER = 960
-
-_TEMPO, _METRE, _END = b"\xff\x51", b"\xff\x58", b"\xff\x2f"
-_TRANSPORT = frozenset(b"\xf2\xf8\xfa\xfb\xfc")  # song position, clock, start, continue, stop
-_SYSTEM_DATA_BYTES = {0xF1: 1, 0xF2: 2, 0xF3: 1}
 
 
 @dataclass(frozen=True)
@@ -62,14 +59,19 @@ def parse_midi(data: bytes, name: str) -> Performance:
     """Parse a file's bytes; `name` is what an error calls it. Type 2 tracks play one after another."""
     if len(data) > LIMIT_BYTES:
         raise SidemanError(f"{name}: larger than the limit of {LIMIT_BYTES // 2**20} MiB")
-    start = data.find(b"MThd", 0, 4096) if data.startswith(b"RIFF") and data[8:12] == b"RMID" else 0
+    start = 0
+    if data.startswith(b"RIFF") and data[8:12] == b"RMID":
+        start = data.find(b"MThd", 0, 4096)
     if start < 0 or not data.startswith(b"MThd", start):
         raise SidemanError(f"{name}: is {'not a MIDI file' if data else 'empty'}")
     try:
         kind, tracks, division = struct.unpack_from(">3H", data, start + 8)
         ticked: list[tuple[int, bytes]] = []
-        for track in _tracks(data, start, tracks):
-            ticked += _messages(track, ticked[-1][0] if kind == 2 and ticked else 0)
+        for track in tracks_in(data, start, tracks):
+            first_tick = 0
+            if kind == 2 and ticked:
+                first_tick = ticked[-1][0]
+            ticked += messages_in(track, first_tick)
         performance = _timed(sorted(ticked, key=itemgetter(0)), division)
     except (IndexError, struct.error):
         raise SidemanError(f"{name}: the MIDI file is cut short") from None
@@ -80,87 +82,33 @@ def parse_midi(data: bytes, name: str) -> Performance:
     return performance
 
 
-def _tracks(data: bytes, at: int, count: int) -> Iterator[bytes]:
-    while count:
-        tag, size = struct.unpack_from(">4sI", data, at)
-        body = data[at + 8 : at + 8 + size]
-        at += 8 + size
-        if tag == b"MTrk":
-            if len(body) == size - 1 and body.endswith(_END):  # some writers leave off the last zero
-                body += b"\0"
-            if len(body) < size and not body.endswith(_END + b"\0"):
-                raise IndexError
-            count -= 1
-            yield body
-
-
-def _number(track: bytes, at: int) -> tuple[int, int]:
-    """A variable-length number, and where it ends."""
-    value = 0
-    for end in range(at, at + 4):
-        value = value << 7 | track[end] & 0x7F
-        if track[end] < 0x80:
-            return value, end + 1
-    raise ValueError("a number is too long")
-
-
-def _messages(track: bytes, tick: int) -> Iterator[tuple[int, bytes]]:
-    """A track's messages with their ticks. A meta message comes without its length."""
-    at = running = 0
-    while at < len(track):
-        delta, at = _number(track, at)
-        tick += delta
-        status = track[at] if track[at] >= 0x80 else running
-        at += track[at] >= 0x80
-        if not status:
-            raise ValueError("a message has no status")
-        head = bytes((status,))
-        if status < 0xF0:
-            running, size = status, 1 if 0xC0 <= status < 0xE0 else 2
-        elif status == 0xFF:
-            head += track[at : at + 1]
-            size, at = _number(track, at + 1)
-        elif status in (0xF0, 0xF7):
-            size, at = _number(track, at)
-        else:
-            size = _SYSTEM_DATA_BYTES.get(status, 0)
-        body = track[at : at + size]
-        at += size
-        if len(body) < size:
-            raise IndexError
-        if status < 0xF0 or status in _TRANSPORT:
-            yield tick, head + (body if body.isascii() else bytes(min(byte, 127) for byte in body))
-        elif status == 0xF7 and body and body[0] in _TRANSPORT:  # an escape holds any message
-            if size == 1 + _SYSTEM_DATA_BYTES.get(body[0], 0) and body[1:].isascii():
-                yield tick, body
-        elif head in (_TEMPO, _METRE, _END):
-            yield tick, head + body
-            if head == _END:
-                return
-
-
 def _timed(ticked: list[tuple[int, bytes]], division: int) -> Performance:
     smpte = division >= 0x8000
-    frames = 256 - (division >> 8)
-    ticks_per_second = (
-        (30000 / 1001 if frames == 29 else frames) * (division & 0xFF) if smpte else division * 2
-    )
+    if smpte:
+        frames = 256 - (division >> 8)
+        frames_per_second = 30000 / 1001 if frames == 29 else frames
+        ticks_per_second = frames_per_second * (division & 0xFF)
+    else:
+        ticks_per_second = division * 2  # 120 bpm, until the file gives a tempo
     if not ticks_per_second:
         raise ValueError("its ticks have no length")
     events: list[tuple[float, bytes]] = []
     tempos: dict[float, float] = {}
     metres: dict[float, tuple[int, int]] = {}
-    seconds = since_seconds = 0.0
+    seconds = 0.0
+    since_seconds = 0.0
     since_tick = 0
     for tick, message in ticked:
         seconds = since_seconds + (tick - since_tick) / ticks_per_second
         if message[0] != 0xFF:
             events.append((seconds, message))
-        elif message.startswith(_TEMPO) and (microseconds := int.from_bytes(message[2:5])):
+        elif message.startswith(TEMPO) and (microseconds := int.from_bytes(message[2:5])):
             tempos[seconds] = 60e6 / microseconds
             if not smpte:
-                since_tick, since_seconds, ticks_per_second = tick, seconds, division * 1e6 / microseconds
-        elif message.startswith(_METRE) and len(message) >= 4 and message[2] and message[3] <= 6:
+                since_tick = tick
+                since_seconds = seconds
+                ticks_per_second = division * 1e6 / microseconds
+        elif message.startswith(METRE) and len(message) >= 4 and message[2] and message[3] <= 6:
             metres[seconds] = (message[2], 2 ** message[3])
     return Performance(
         events,
@@ -177,8 +125,8 @@ def write_midi(
 ) -> None:
     """Write timed raw messages as a type 0 file at one tempo, in quarter notes a minute."""
     microseconds = min(round(60e6 / bpm), 0xFFFFFF)
-    track = bytearray(b"\0" + _TEMPO + b"\3" + microseconds.to_bytes(3))
-    track += b"\0" + _METRE + bytes((4, metre[0], metre[1].bit_length() - 1, 24, 8))
+    track = bytearray(b"\0" + TEMPO + b"\3" + microseconds.to_bytes(3))
+    track += b"\0" + METRE + bytes((4, metre[0], metre[1].bit_length() - 1, 24, 8))
     last = 0
     for seconds, message in sorted(events, key=itemgetter(0)):
         tick = max(round(seconds * 1e6 / microseconds * TICKS_PER_QUARTER), 0)
@@ -187,13 +135,15 @@ def write_midi(
             track += b"\xf7" + _encoded(len(message))
         track += message
         last = tick
-    track += b"\0" + _END + b"\0"
+    track += b"\0" + END + b"\0"
     head = struct.pack(">4sI3H4sI", b"MThd", 6, 0, 1, TICKS_PER_QUARTER, b"MTrk", len(track))
     write_bytes(Path(path), head + track)
 
 
 def _encoded(number: int) -> bytes:
     groups = [number & 0x7F]
-    while number := number >> 7:
+    number >>= 7
+    while number:
         groups.append(number & 0x7F | 0x80)
+        number >>= 7
     return bytes(reversed(groups))

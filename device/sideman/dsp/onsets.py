@@ -12,7 +12,10 @@ APART_SECONDS = 0.03
 
 _RANGE_DB = 65
 _CLEAR_DB = 1.2
-_EARLIEST_MS, _LATEST_MS, _PAST_MS, _ATTACK_MS = 28, 16, 14, 3
+_EARLIEST_MS = 28
+_LATEST_MS = 16
+_PAST_MS = 14
+_ATTACK_MS = 3
 
 
 def find_onsets(mono: Audio, rate: int) -> NDArray[np.float64]:
@@ -20,9 +23,13 @@ def find_onsets(mono: Audio, rate: int) -> NDArray[np.float64]:
     bands = measure_audio(mono, rate, tones=False)
     frames, heights = peaks(rise(bands.levels, float(bands.levels.max()) - _RANGE_DB), _CLEAR_DB)
     # A sound that is cut off splashes into every band, but the whole does not grow.
-    before, *after = (bands.levels[(frames + step).clip(0, len(bands.levels) - 1)] for step in (-3, 2, 4))
-    growing, lasting = ((each - before).clip(0).mean(axis=1) > _CLEAR_DB for each in after)
-    cut_off = ~lasting & (after[1].max(axis=1) < before.max(axis=1) - 20)
+    last = len(bands.levels) - 1
+    before = bands.levels[(frames - 3).clip(0, last)]
+    soon = bands.levels[(frames + 2).clip(0, last)]
+    later = bands.levels[(frames + 4).clip(0, last)]
+    growing = (soon - before).clip(0).mean(axis=1) > _CLEAR_DB
+    lasting = (later - before).clip(0).mean(axis=1) > _CLEAR_DB
+    cut_off = ~lasting & (later.max(axis=1) < before.max(axis=1) - 20)
     grown = (growing & ~cut_off) | (frames < 4)
     times = attacks(bands, frames[grown])
     return times[apart(times, heights[grown])]
@@ -47,7 +54,9 @@ def peaks(rises: Audio, least_db: float) -> tuple[NDArray[np.intp], Audio]:
 def edges_around(bands: Bands, frames: NDArray[np.intp], offsets_ms: NDArray[np.intp]) -> Audio:
     """`(frames, offsets, 3)` of `bands.edges`, with silence before the start."""
     places = frames[:, None] * (EDGES_PER_SECOND // LEVELS_PER_SECOND) + offsets_ms
-    return bands.edges[places.clip(0, len(bands.edges) - 1)] * (places >= 0)[..., None]
+    edges = bands.edges[places.clip(0, len(bands.edges) - 1)]
+    edges[places < 0] = 0
+    return edges
 
 
 def attacks(bands: Bands, frames: NDArray[np.intp]) -> NDArray[np.float64]:

@@ -1,5 +1,6 @@
-"""Pictures for people who want to see what was heard. Needs no display."""
+"""What all plots share: a figure that is saved safely, and spectrograms. Needs no display."""
 
+import math
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -9,6 +10,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from sideman.base.errors import SidemanError
 from sideman.base.files import replacing
@@ -55,13 +57,25 @@ def draw_spectrogram(axes: Axes, mono: Audio, rate: int, start_seconds: float = 
     """Seconds against a logarithmic scale of frequency, over the loudest 80 dB."""
     size = 1024 if rate > 24_000 else 512
     hop = max(size // 8, min(size // 2, len(mono) // _COLUMNS))
-    framed = frames(mono, size, hop)
-    pooled = -(-len(framed) // _COLUMNS)  # a long file keeps each column's peak, so that no hit is lost
-    powers = np.array([power(framed[i : i + pooled]).max(axis=0) for i in range(0, len(framed), pooled)])
-    bins = np.fft.rfftfreq(size, 1 / rate)
     hertz = np.geomspace(40, rate / 2, 300)
-    levels = np.array([np.interp(hertz, bins, column) for column in decibels(powers)], np.float32)
+    levels = spectrogram_levels(frames(mono, size, hop), rate, hertz, _COLUMNS)
     draw_levels(axes, levels, hertz, start_seconds, start_seconds + max(len(mono), 1) / rate)
+
+
+def spectrogram_levels(framed: Audio, rate: int, hertz: np.ndarray, columns: int) -> Audio:
+    """At most `columns` rows of dB at these frequencies. Each keeps its frames' peaks, so no hit is lost."""
+    pooled = math.ceil(len(framed) / columns)
+    bins = np.fft.rfftfreq(framed.shape[1], 1 / rate)
+    levels = []
+    for first in range(0, len(framed), pooled):
+        peaks = power(framed[first : first + pooled]).max(axis=0)
+        levels.append(np.interp(hertz, bins, decibels(peaks)))
+    return np.array(levels, np.float32)
+
+
+def height_of(frequencies_hz: ArrayLike, hertz: np.ndarray) -> np.ndarray:
+    """Where frequencies lie on the vertical axis of `draw_levels`, whose bands are at `hertz`."""
+    return np.asarray(np.interp(np.asarray(frequencies_hz), hertz, np.arange(len(hertz))))
 
 
 def draw_levels(axes: Axes, levels_db: Audio, hertz: np.ndarray, start: float, end: float) -> None:
@@ -78,5 +92,5 @@ def draw_levels(axes: Axes, levels_db: Audio, hertz: np.ndarray, start: float, e
         vmax=top,
     )
     marks = [mark for mark in (100, 300, 1000, 3000, 10_000) if hertz[0] <= mark <= hertz[-1]]
-    axes.set_yticks(np.interp(marks, hertz, np.arange(len(hertz))), [str(mark) for mark in marks])
+    axes.set_yticks(height_of(marks, hertz), [str(mark) for mark in marks])
     axes.set_ylabel("Hz")

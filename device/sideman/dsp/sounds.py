@@ -11,7 +11,9 @@ RATE = 48_000
 
 Audio = NDArray[np.float32]
 
-NO_GROUP, HAT_GROUP, SLICE_GROUP = 0, 1, 2
+NO_GROUP = 0
+HAT_GROUP = 1
+SLICE_GROUP = 2
 
 SOUND = np.dtype(
     [
@@ -69,8 +71,10 @@ def pack(sounds: Sequence[Sound]) -> Sounds:
 def join(parts: Sequence[Sounds]) -> Sounds:
     """One pool holding every part's sounds, in order."""
     filled = [part for part in parts if len(part)]
-    if len(filled) < 2:
-        return filled[0] if filled else pack([])
+    if not filled:
+        return pack([])
+    if len(filled) == 1:
+        return filled[0]
     index = np.concatenate([part.index for part in filled])
     starts = np.cumsum([0] + [len(part.pool) for part in filled[:-1]])
     index["start"] += np.repeat(starts, [len(part) for part in filled])

@@ -19,6 +19,11 @@ def hann(size: int) -> Audio:
     return window
 
 
+def fade_in(frames: int) -> Audio:
+    """Gains that rise from 0 to 1 along the first half of a Hann window."""
+    return np.sin(np.linspace(0, np.pi / 2, frames, dtype=np.float32)) ** 2
+
+
 def frames(mono: Audio, size: int, hop: int) -> Audio:
     """A read-only view of `1 + len(mono) // hop` frames, with silence beyond both ends."""
     return sliding_window_view(np.pad(mono, (size // 2, size - size // 2)), size)[::hop]
@@ -57,7 +62,9 @@ def band_edges(count: int, low_hz: float, high_hz: float, corner_hz: float = 700
 def band_matrix(edges_hz: NDArray[np.float64], size: int, rate: int) -> Audio:
     """`(bins, bands)` triangles, each from one edge to the next but one: `power(...) @ matrix`."""
     hertz = np.fft.rfftfreq(size, 1 / rate)[:, None]
-    low, middle, high = edges_hz[:-2], edges_hz[1:-1], edges_hz[2:]
+    low = edges_hz[:-2]
+    middle = edges_hz[1:-1]
+    high = edges_hz[2:]
     slopes = np.minimum((hertz - low) / (middle - low), (high - hertz) / (high - middle))
     return slopes.clip(0).astype(np.float32)
 

@@ -13,9 +13,12 @@ from sideman.dsp.sounds import RATE, Audio
 from sideman.dsp.spectrum import hann
 
 _HEARD_FRAMES = 6144
-_JOIN_FRAMES, _JOIN_ORDER = 384, 32
-_SIZE, _HOP = 1024, 512
-_STEP, _ORDER = 24, 14  # the bass is predicted at 2 kHz
+_JOIN_FRAMES = 384
+_JOIN_ORDER = 32
+_SIZE = 1024
+_HOP = 512
+_STEP = 24  # the bass is predicted at 2 kHz
+_ORDER = 14
 _LOWPASS = signal.firwin(8 * _STEP + 1, 520, fs=RATE, window=("kaiser", 6)).astype(np.float32)
 _DECAY_DB_PER_SECOND = (9.0, 220.0)
 _BASS_DECAY_DB_PER_SECOND = (25.0, 220.0)
@@ -34,11 +37,13 @@ def tail(body: Audio, frames: int) -> Audio:
     out = _joined(rest, _wash(rest, frames + _JOIN_ORDER))
     out += bass[len(heard) :]
     # A sound that a gate or an edit has cut off must not come back.
-    ending, going_on = np.abs(heard[-2 * _JOIN_FRAMES :]).max(), np.abs(out[:_SIZE]).max()
+    ending = np.abs(heard[-2 * _JOIN_FRAMES :]).max()
+    going_on = np.abs(out[:_SIZE]).max()
     if going_on > _REVIVAL * ending:
         out *= ending / going_on
     loud = np.flatnonzero(np.abs(out[::8]).max(axis=1) > np.abs(body).max() * 10 ** (-_FAINT_DB / 20))
-    return _eased(out[: (8 * loud[-1] if len(loud) else 0) + 2 * _JOIN_FRAMES], 0.3)
+    last_loud = 8 * loud[-1] if len(loud) else 0
+    return _eased(out[: last_loud + 2 * _JOIN_FRAMES], 0.3)
 
 
 def _joined(heard: Audio, wash: Audio) -> Audio:
@@ -47,7 +52,8 @@ def _joined(heard: Audio, wash: Audio) -> Audio:
     spectrum = (np.abs(fft.rfft(recent.T * hann(len(recent)), 2 * _SIZE)) ** 2).sum(axis=0)
     likeness = fft.irfft(spectrum + 1e-6 * spectrum.mean() + 1e-20)[: _JOIN_ORDER + 1]
     poles = np.append(1, -linalg.solve_toeplitz(likeness[:-1], likeness[1:]))
-    wash, missing = wash[_JOIN_ORDER:], heard[-_JOIN_ORDER:] - wash[:_JOIN_ORDER]
+    missing = heard[-_JOIN_ORDER:] - wash[:_JOIN_ORDER]
+    wash = wash[_JOIN_ORDER:]
     ringing = _predicted(poles, missing, np.zeros((min(_JOIN_FRAMES, len(wash)), 2)))
     wash[: len(ringing)] += _eased(ringing.astype(np.float32), 0.8)
     return wash
@@ -60,9 +66,8 @@ def _predicted(poles: np.ndarray, past: np.ndarray, surprises: np.ndarray) -> np
 
 def _eased(audio: Audio, share: float) -> Audio:
     frames = int(len(audio) * share)
-    audio[len(audio) - frames :] *= (np.cos(np.linspace(0, np.pi / 2, frames, dtype=np.float32)) ** 2)[
-        :, None
-    ]
+    fade = np.cos(np.linspace(0, np.pi / 2, frames, dtype=np.float32)) ** 2
+    audio[len(audio) - frames :] *= fade[:, None]
     return audio
 
 
@@ -75,15 +80,15 @@ def _bass(heard: Audio, frames: int) -> Audio:
     if known.any():
         poles, surprise = _burg(known, min(_ORDER, len(known) // 3))
         half = len(known) // 2
-        early, late = (np.mean(part**2) + 1e-20 for part in (known[:half], known[half:]))
+        early = np.mean(known[:half] ** 2) + 1e-20
+        late = np.mean(known[half:] ** 2) + 1e-20
         half_seconds = half * _STEP / RATE
         decay = np.clip(10 * np.log10(early / late) / half_seconds, *_BASS_DECAY_DB_PER_SECOND)
         seconds = np.arange(len(ahead)) * _STEP / RATE
         fading = np.exp(-_NEPERS_PER_DB * decay * (seconds + half_seconds / 2))
         # What cannot be predicted is the room's rumble, which goes on too.
-        ahead += (
-            np.random.default_rng(len(heard)).normal(0, 0.6 * surprise, (len(ahead), 1)) * fading[:, None]
-        )
+        rumble = np.random.default_rng(len(heard)).normal(0, 0.6 * surprise, (len(ahead), 1))
+        ahead += rumble * fading[:, None]
         ahead = _predicted(poles, known, ahead)
         # Prediction can hold a note for ever, or beat up to a swell: keep it under the decay so far.
         allowed = 1.2 * np.sqrt(late) * fading
@@ -96,16 +101,18 @@ def _bass(heard: Audio, frames: int) -> Audio:
 
 def _burg(samples: np.ndarray, order: int) -> tuple[np.ndarray, float]:
     """A stable predictor for both channels, by Burg's method, and the size of its latest errors."""
-    forward, backward, poles = samples[1:], samples[:-1], np.ones(1)
+    forward = samples[1:]
+    backward = samples[:-1]
+    poles = np.ones(1)
     for _ in range(order):
-        k = (
-            -2
-            * np.vdot(forward, backward)
-            / (np.vdot(forward, forward) + np.vdot(backward, backward) + 1e-30)
-        )
+        energy = np.vdot(forward, forward) + np.vdot(backward, backward) + 1e-30
+        reflection = -2 * np.vdot(forward, backward) / energy
         poles = np.append(poles, 0)
-        poles = poles + k * poles[::-1]
-        forward, backward = (forward + k * backward)[1:], (backward + k * forward)[:-1]
+        poles = poles + reflection * poles[::-1]
+        forward_errors = forward + reflection * backward
+        backward_errors = backward + reflection * forward
+        forward = forward_errors[1:]
+        backward = backward_errors[:-1]
     return poles, float(forward[len(forward) // 2 :].std())
 
 
@@ -117,9 +124,8 @@ def _wash(heard: Audio, frames: int) -> Audio:
     powers = (np.abs(spectra) ** 2).sum(axis=1) + 1e-20
     ages = (len(heard) - starts - size / 2).astype(np.float32) / RATE
     half = len(starts) // 2
-    early, late = (
-        ndimage.uniform_filter1d(part.mean(0), 41).clip(1e-20) for part in (powers[:half], powers[half:])
-    )
+    early = ndimage.uniform_filter1d(powers[:half].mean(0), 41).clip(1e-20)
+    late = ndimage.uniform_filter1d(powers[half:].mean(0), 41).clip(1e-20)
     decays = 10 * np.log10(early / late) / (ages[:half].mean() - ages[half:].mean())
     decays = (_NEPERS_PER_DB * decays.clip(*_DECAY_DB_PER_SECOND)).astype(np.float32)
     now = (powers[half:] * np.exp(-2 * decays * ages[half:, None])).mean(axis=0)

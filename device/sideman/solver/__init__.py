@@ -1,1 +1,1 @@
-"""Constraints, distance maps, kernels, index, adaptive search and Markov plans. Knows no drums."""
+"""Chooses units from a table under constraints, and generates Markov sequences. It knows no drums."""

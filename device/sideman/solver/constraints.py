@@ -48,7 +48,8 @@ def check(rule: Rule, table: Table) -> None:
 def chain(rule: Rule, rules: Mapping[str, Rule]) -> list[str]:
     """The constraints that a scope depends on, each before those that depend on it."""
     names = [rule.name]
-    while name := rule.scope.bad:
+    while rule.scope.bad:
+        name = rule.scope.bad
         if name in names:
             raise SidemanError(f"scopes depend on each other in a circle: {', '.join([*names, name])}")
         if name not in rules:
@@ -57,7 +58,7 @@ def chain(rule: Rule, rules: Mapping[str, Rule]) -> list[str]:
             raise SidemanError(f"scopes depend on each other more than {MAX_CHAIN} deep")
         names.append(name)
         rule = rules[name]
-    return names[:0:-1]
+    return list(reversed(names[1:]))
 
 
 def check_together(rules: Iterable[Rule]) -> None:

@@ -1,4 +1,4 @@
-"""The few terms that every constraint is written in, and the tape that carries them to the kernels.
+"""The few terms that every constraint is written in, gathered as a list of numbers for the kernels.
 
 A term is a cost, never negative, as a function of one column of the candidate. A new constraint
 writes these, and so needs no kernel of its own.
@@ -11,57 +11,75 @@ from sideman.solver.compiled import pricing
 from sideman.solver.curves import WALL, Curve
 from sideman.solver.table import Column, Query, Table, clamp
 
-_TINY, _HUGE = 1e-37, 1e38
+_TINY = 1e-37
+_HUGE = 1e38
 """A weight stays a normal float32."""
 
 
 def distance_term(column: Column, squared: bool, weight: float) -> tuple[int, int, float]:
     """All of a distance's term but its target: the operation, the column's row, and the scale."""
-    weight /= column.deviation * column.deviation if squared else column.deviation
-    weight = _TINY if weight < _TINY else _HUGE if weight > _HUGE else weight
-    return pricing.SQUARE if squared else pricing.LINEAR, column.row, weight
+    if squared:
+        operation = pricing.SQUARE
+        scale = weight / (column.deviation * column.deviation)
+    else:
+        operation = pricing.LINEAR
+        scale = weight / column.deviation
+    if scale < _TINY:
+        scale = _TINY
+    elif scale > _HUGE:
+        scale = _HUGE
+    return operation, column.row, scale
 
 
 class CostTerms:
-    """A `wall` of 0 lets excluded units in free, to compare them on everything else."""
+    """The terms whose sum is a candidate's cost. In `numbers`, each is `operation, length, arguments...`.
 
-    __slots__ = ("lookups", "table", "terms", "wall")
+    `wall` is what an excluded unit pays. With 0, such units can be compared on everything else.
+    """
+
+    __slots__ = ("lookups", "numbers", "table", "wall")
 
     def __init__(self, table: Table, wall: float = WALL) -> None:
         self.table = table
         self.wall = wall
-        self.terms: list[float] = []
+        self.numbers: list[float] = []
         self.lookups = 0
 
     def weigh(self, cost: float, weight: float) -> float:
-        return cost * weight if cost < WALL else cost / WALL * self.wall
+        """A cost times its weight. A wall is not weighted."""
+        if cost < WALL:
+            return cost * weight
+        return cost / WALL * self.wall
 
     def constant(self, cost: float) -> None:
         if cost:
-            self.terms += (pricing.CONSTANT, 3, cost)
+            self.numbers += (pricing.CONSTANT, 3, cost)
 
     def distance(self, column: Column, target: float, squared: bool, weight: float) -> None:
         """The distance from `target` in deviations, or its square."""
         op, row, scale = distance_term(column, squared, weight)
-        self.terms += (op, 5, row, target, scale)
+        self.numbers += (op, 5, row, target, scale)
 
     def curve(
         self, column: Column, target: float, curve: Curve, squared: bool, weight: float, sign: int = 1
     ) -> None:
         """A curve's height at `sign * (value - target)`, or its square."""
-        terms = self.terms
-        terms += (pricing.CURVE, 5 + pricing.PIECE * len(curve), column.row, target, sign)
-        weights, walled = (0.0, weight) if squared else (weight, 0.0), (self.wall, 0.0)
+        self.numbers += (pricing.CURVE, 5 + pricing.SEGMENT_LENGTH * len(curve), column.row, target, sign)
         for start, pivot, height, slope, wall in curve:
-            terms += (start, pivot, height, slope, *(walled if wall else weights))
+            if wall:
+                self.numbers += (start, pivot, height, slope, self.wall, 0.0)
+            elif squared:
+                self.numbers += (start, pivot, height, slope, 0.0, weight)
+            else:
+                self.numbers += (start, pivot, height, slope, weight, 0.0)
 
     def outside(self, column: Column, low: float, high: float, cost: float) -> None:
         """`cost` unless the value is from `low` to `high`."""
-        self.terms += (pricing.OUTSIDE, 6, column.row, low, high, cost)
+        self.numbers += (pricing.OUTSIDE, 6, column.row, low, high, cost)
 
     def pattern(self, column: Column, bits: int, weight: float) -> None:
         """One less the Jaccard likeness to `bits`. A float32 holds 16 of them exactly."""
-        self.terms += (
+        self.numbers += (
             pricing.PATTERN, 9, column.row, weight, bits.bit_count(),
             bits & 0xFFFF, bits >> 16 & 0xFFFF, bits >> 32 & 0xFFFF, bits >> 48,
         )  # fmt: skip
@@ -71,7 +89,7 @@ class CostTerms:
         if not codes:
             self.constant(base)
             return
-        self.terms += (pricing.LOOKUP, 5 + 2 * len(codes), column.row, self.lookups, base, *codes, *costs)
+        self.numbers += (pricing.LOOKUP, 5 + 2 * len(codes), column.row, self.lookups, base, *codes, *costs)
         self.lookups += 1
 
     def misses(self, query: Query) -> None:
@@ -86,8 +104,8 @@ class CostTerms:
 
     def push(self) -> None:
         """Set the sum so far aside. A gate is: push, a test's terms, push, the gated terms, `gate`."""
-        self.terms += (pricing.PUSH, 3, 0)
+        self.numbers += (pricing.PUSH, 3, 0)
 
     def gate(self, otherwise: float, low: float = 0, high: float = math.inf) -> None:
         """The gated terms where the test's sum is from `low` to `high`, and `otherwise` elsewhere."""
-        self.terms += (pricing.GATE, 5, clamp(low), high, otherwise)
+        self.numbers += (pricing.GATE, 5, clamp(low), high, otherwise)

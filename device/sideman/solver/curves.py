@@ -1,7 +1,7 @@
-"""Every distance map is a curve: straight pieces that turn a signed difference into a height.
+"""Distance maps as curves: straight segments that turn a signed difference into a height.
 
 The difference is the unit's value less the target, in the column's own units. The height is in
-deviations, and is the cost once squared or not. A piece may be a wall, which excludes the unit; its
+deviations, and is the cost once squared or not. A segment may be a wall, which excludes the unit; its
 height, 1 and up, then says how far outside the unit is, so that a least bad one can still be found.
 """
 
@@ -19,7 +19,7 @@ FAR = 1e30
 
 
 class Segment(NamedTuple):
-    """From `start` to the next piece's, the height is `height + slope * (difference - pivot)`."""
+    """From `start` to the next segment's, the height is `height + slope * (difference - pivot)`."""
 
     start: float
     pivot: float = 0.0
@@ -40,35 +40,40 @@ def single(value: float) -> float:
     return float(np.float32(value))
 
 
-def tidy(pieces: list[Segment]) -> Curve:
-    """Round the starts, and drop the pieces that a later one leaves no room for."""
+def tidy(segments: list[Segment]) -> Curve:
+    """Round the starts, and drop the segments that a later one leaves no room for."""
     kept: list[Segment] = []
-    for piece in pieces:
-        start = single(piece.start)
+    for segment in segments:
+        start = single(segment.start)
         while kept and kept[-1].start >= start:
             kept.pop()
-        kept.append(piece._replace(start=start))
+        kept.append(segment._replace(start=start))
     return tuple(kept)
 
 
-def piece_at(curve: Curve, difference: float) -> Segment:
-    return curve[bisect_right(curve, difference, key=lambda piece: piece.start) - 1]
+def segment_at(curve: Curve, difference: float) -> Segment:
+    return curve[bisect_right(curve, difference, key=lambda segment: segment.start) - 1]
 
 
 def curve_cost(curve: Curve, value: float, target: float, squared: bool) -> float:
     difference = single(value - single(target))
-    piece = piece_at(curve, difference)
-    height = piece.at(difference)
-    return WALL * max(height, 1.0) if piece.wall else height * height if squared else height
+    segment = segment_at(curve, difference)
+    height = segment.at(difference)
+    if segment.wall:
+        return WALL * max(height, 1.0)
+    if squared:
+        return height * height
+    return height
 
 
 def nearest_floor(curve: Curve, difference: float) -> float:
     """The difference nearest to this one at which the curve is lowest."""
     options = []
-    for piece, end in zip(curve, [*(piece.start for piece in curve[1:]), FAR], strict=True):
-        for each in (difference, piece.pivot, piece.start, end):
-            inside = min(max(each, piece.start), end)
-            options.append((piece.wall, round(piece.at(inside), 9), abs(inside - difference), inside))
+    ends = [segment.start for segment in curve[1:]] + [FAR]
+    for segment, end in zip(curve, ends, strict=True):
+        for each in (difference, segment.pivot, segment.start, end):
+            inside = min(max(each, segment.start), end)
+            options.append((segment.wall, round(segment.at(inside), 9), abs(inside - difference), inside))
     return min(options)[3]
 
 
@@ -78,17 +83,22 @@ def blend(one: Curve, other: Curve, mix: float) -> Curve:
     Where only one has a wall it becomes a hill that grows without limit as that curve takes over, so
     the fade is smooth at both ends. Where both have one, it stays.
     """
-    if not 0 < mix < 1:
-        return other if mix >= 1 else one
-    pieces = []
-    for start in sorted({piece.start for piece in one + other}):
-        pair = piece_at(one, start), piece_at(other, start)
+    if mix >= 1:
+        return other
+    if not mix > 0:
+        return one
+    segments = []
+    for start in sorted({segment.start for segment in one + other}):
+        pair = segment_at(one, start), segment_at(other, start)
         wall = pair[0].wall and pair[1].wall
         pivot = start if start > -FAR / 2 else pair[0].pivot
-        height = slope = 0.0
-        for piece, share, rest in zip(pair, (1 - mix, mix), (mix, 1 - mix), strict=True):
-            scale = min(share / rest, 1e6) if piece.wall and not wall else share
-            height += scale * (piece.height + piece.slope * (pivot - piece.pivot))
-            slope += scale * piece.slope
-        pieces.append(Segment(start, pivot, height, slope, wall))
-    return tuple(pieces)
+        height = 0.0
+        slope = 0.0
+        for segment, share, rest in zip(pair, (1 - mix, mix), (mix, 1 - mix), strict=True):
+            scale = share
+            if segment.wall and not wall:
+                scale = min(share / rest, 1e6)
+            height += scale * (segment.height + segment.slope * (pivot - segment.pivot))
+            slope += scale * segment.slope
+        segments.append(Segment(start, pivot, height, slope, wall))
+    return tuple(segments)

@@ -23,6 +23,7 @@ Number = Annotated[float, msgspec.Meta(ge=-LARGEST, le=LARGEST)]
 Amount = Annotated[float, msgspec.Meta(ge=0, le=LARGEST)]
 Share = Annotated[float, msgspec.Meta(ge=0, le=1)]
 Numbers = Annotated[tuple[Number, ...], msgspec.Meta(min_length=1, max_length=MAX_POINTS)]
+_Point = tuple[float, float]
 
 
 class Mapped(msgspec.Struct, frozen=True, tag_field="kind"):
@@ -35,17 +36,20 @@ class Mapped(msgspec.Struct, frozen=True, tag_field="kind"):
 
 def _notches(offsets: tuple[float, ...], width: float, deviation: float, exact: bool) -> Curve:
     """Flat notches in a plateau or, if `exact`, V-shaped ones between walls. The nearest centre rules."""
-    centres, slope, reach = sorted(set(offsets)), 1 / deviation, width + SLACK * deviation
+    centres = sorted(set(offsets))
+    slope = 1 / deviation
+    reach = width + SLACK * deviation
     borders = [-FAR, *((a + b) / 2 for a, b in pairwise(centres))]
-    pieces = []
+    segments = []
     for centre, border in zip(centres, borders, strict=True):
-        low, high = centre - reach, centre + reach
+        low = centre - reach
+        high = centre + reach
         if exact:
-            pieces += [Segment(border, low, 1, -slope, True), Segment(max(low, border), centre, 0, -slope)]
-            pieces += [Segment(centre, centre, 0, slope), Segment(high, high, 1, slope, True)]
+            segments += [Segment(border, low, 1, -slope, True), Segment(max(low, border), centre, 0, -slope)]
+            segments += [Segment(centre, centre, 0, slope), Segment(high, high, 1, slope, True)]
         else:
-            pieces += [Segment(border, height=1), Segment(max(low, border)), Segment(high, height=1)]
-    return tidy(pieces)
+            segments += [Segment(border, height=1), Segment(max(low, border)), Segment(high, height=1)]
+    return tidy(segments)
 
 
 class Plain(Mapped, frozen=True, tag="plain"):
@@ -99,7 +103,8 @@ class Asymmetric(Mapped, frozen=True, tag="asymmetric"):
     allow: Literal["above", "below"] = "above"
 
     def draw(self, deviation: float) -> Curve:
-        slope, slack = 1 / deviation, SLACK * deviation
+        slope = 1 / deviation
+        slack = SLACK * deviation
         if self.allow == "above":
             return tidy([Segment(-FAR, -slack, 1, -slope, True), Segment(-slack, 0, 0, slope)])
         return tidy([Segment(-FAR, 0, 0, -slope), Segment(slack, slack, 1, slope, True)])
@@ -121,29 +126,52 @@ class Breakpoints(Mapped, frozen=True, tag="breakpoints"):
 
     def draw(self, deviation: float) -> Curve:
         points = [(-FAR, self.points[0][1]), *self.points, (FAR, self.points[-1][1])]
+        segments = []
+        for first, second in pairwise(points):
+            if math.isinf(first[1]) or math.isinf(second[1]):
+                segments += self._walls(first, second, deviation)
+            else:
+                segments += _slopes(first, second, deviation)
+        return tidy(segments)
+
+    def _walls(self, first: _Point, second: _Point, deviation: float) -> list[Segment]:
+        """Between two points of which one is excluded: walls that rise away from the allowed points."""
+        x0 = first[0]
+        x1, y1 = second
+        slack = SLACK * deviation
+        rise = 1 / deviation
         allowed = [x for x, y in self.points if math.isfinite(y)]
-        slack, rise = SLACK * deviation, 1 / deviation
-        pieces = []
-        for (x0, y0), (x1, y1) in pairwise(points):
-            if math.isinf(y0) or math.isinf(y1):
-                below = max((x for x in allowed if x <= x0), default=-FAR)
-                above = min((x for x in allowed if x >= x1), default=FAR)
-                start, turn = x0 + (slack if below == x0 else 0), (below + above) / 2
-                if start < x1 and (start < turn or not allowed):
-                    pieces.append(Segment(start, below if allowed else 0, 1, rise if allowed else 0, True))
-                if start < x1 and turn < x1 and above < FAR:
-                    pieces.append(Segment(max(start, turn), above, 1, -rise, True))
-                if math.isfinite(y1):
-                    pieces.append(Segment(x1 - slack, height=abs(y1) * rise))
-            elif x1 - x0 > slack:
-                slope = (abs(y1) + abs(y0) if y0 * y1 < 0 else abs(y1) - abs(y0)) / (x1 - x0) * rise
-                if y0 * y1 < 0:
-                    zero = x0 + abs(y0) * rise / slope
-                    pieces += [Segment(x0, zero, 0, -slope), Segment(zero, zero, 0, slope)]
-                else:
-                    pivot, height = (x0, y0) if abs(y0) < abs(y1) else (x1, y1)
-                    pieces.append(Segment(x0, pivot if slope else 0, abs(height) * rise, slope))
-        return tidy(pieces)
+        below = max((x for x in allowed if x <= x0), default=-FAR)
+        above = min((x for x in allowed if x >= x1), default=FAR)
+        start = x0 + slack if below == x0 else x0
+        turn = (below + above) / 2
+        segments = []
+        if start < x1:
+            if not allowed:
+                segments.append(Segment(start, 0, 1, 0, True))
+            elif start < turn:
+                segments.append(Segment(start, below, 1, rise, True))
+            if turn < x1 and above < FAR:
+                segments.append(Segment(max(start, turn), above, 1, -rise, True))
+        if math.isfinite(y1):
+            segments.append(Segment(x1 - slack, height=abs(y1) * rise))
+        return segments
+
+
+def _slopes(first: _Point, second: _Point, deviation: float) -> list[Segment]:
+    """The size of the distance between two allowed points: one segment, or a V if it crosses zero."""
+    x0, y0 = first
+    x1, y1 = second
+    rise = 1 / deviation
+    if x1 - x0 <= SLACK * deviation:
+        return []
+    if y0 * y1 < 0:
+        slope = (abs(y1) + abs(y0)) / (x1 - x0) * rise
+        zero = x0 + abs(y0) * rise / slope
+        return [Segment(x0, zero, 0, -slope), Segment(zero, zero, 0, slope)]
+    slope = (abs(y1) - abs(y0)) / (x1 - x0) * rise
+    pivot, height = first if abs(y0) < abs(y1) else second
+    return [Segment(x0, pivot if slope else 0, abs(height) * rise, slope)]
 
 
 Simple = Plain | Range | RangePlus | Notch | NotchPlus | Asymmetric | Breakpoints

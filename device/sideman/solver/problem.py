@@ -20,7 +20,8 @@ from sideman.base.errors import SidemanError
 from sideman.solver import changes, constraints
 from sideman.solver.compiled.tree import TREE_UNITS
 from sideman.solver.cost_terms import CostTerms
-from sideman.solver.domain import Domain, Domains, Pick, Picker
+from sideman.solver.domain import Domain, Domains, Pick
+from sideman.solver.picker import Picker
 from sideman.solver.rulebook import Rulebook
 from sideman.solver.rules import Rule
 from sideman.solver.search import Search
@@ -35,18 +36,22 @@ class Problem:
     """`memory` is how many past variables constraints can see; `seed` decides every random pick."""
 
     def __init__(self, table: Table, memory: int = 64, seed: int = 0, pick: Pick = _BEST) -> None:
-        self.table, self.pick = table, pick
+        self.table = table
+        self.pick = pick
         self.query: Query = {}
         self.cost = 0.0
         """Of the last solve, or the whole of the last plan. From `curves.WALL` up, it was excluded."""
         self._dice = Random(seed)
         self._posted: deque[changes.Change] = deque()
         self._book = Rulebook(table)
-        self._line = VariableSequence(table, memory)
-        self._chooser = Picker(table)
+        self._sequence = VariableSequence(table, memory)
+        self._picker = Picker(table)
         self._domains = Domains(table)
         self._domain: Domain | None = None
-        self._time, self._gap = -1.0, 1.0
+        self._time = -1.0
+        """When the last frozen variable played."""
+        self._gap = 1.0
+        """How long after the one before it."""
 
     @property
     def constraints(self) -> Mapping[str, Any]:
@@ -56,12 +61,12 @@ class Problem:
     @property
     def past(self) -> list[int]:
         """The remembered units, oldest first."""
-        return self._line.units[: self._line.first]
+        return self._sequence.units[: self._sequence.first]
 
     @property
     def comparisons(self) -> int:
         """How many units and boxes the last solve priced."""
-        return self._chooser.comparisons
+        return self._picker.comparisons
 
     def anchor(self, name: str) -> float | None:
         return self._book.anchors.get(name)
@@ -85,7 +90,7 @@ class Problem:
     def post(self, change: changes.Change) -> None:
         """Queue a change. One that names a column that the table lacks raises here, never in `solve`."""
         kind = type(change)
-        if kind is not changes.SetTarget and kind is not changes.SetContext:
+        if kind is not changes.SetTarget and kind is not changes.SetContext:  # the commonest need no check
             if isinstance(change, changes.Add):
                 change.constraint.check(self.table)
             elif isinstance(change, changes.SetDomain):
@@ -99,22 +104,29 @@ class Problem:
         for _ in range(len(self._posted)):
             change = self._posted.popleft()
             if type(change) is changes.SetDomain:
-                self.query, self._domain = change.query, None
+                self.query = change.query
+                self._domain = None
             elif type(change) is changes.SetPick:
                 self.pick = change.pick
             elif type(change) is changes.Forget:
-                self._line = VariableSequence(self.table, self._line.memory)
+                self._sequence = VariableSequence(self.table, self._sequence.memory)
                 self._book.anchors.clear()
             else:
                 self._book.apply(change)
                 if type(change) is changes.Add:
                     self._domain = None
 
+    def _time_or_next(self, time: float | None) -> float:
+        """The given time, or the next at the pace so far."""
+        if time is None:
+            return self._time + self._gap
+        return time
+
     def _open(self, time: float | None) -> VariableSequence:
         if self._posted:
             self.commit()
-        self._line.open([self._book.step()], (self._time + self._gap if time is None else time,))
-        return self._line
+        self._sequence.open([self._book.step()], (self._time_or_next(time),))
+        return self._sequence
 
     def _get(self, query: Query) -> Domain:
         return self._domains.get(query, self._book.layout.index)
@@ -126,21 +138,24 @@ class Problem:
 
     def solve(self, time: float | None = None) -> int:
         """Choose a unit for the current variable, to play at `time`: by default, at the pace so far."""
-        line = self._open(time)
+        sequence = self._open(time)
         salt = int(self._dice.random() * 2**31)
-        self.cost, unit = self._chooser.choose(
-            self._current(), partial(line.write, line.first), self.pick, salt
-        )
+        write = partial(sequence.write, sequence.first)
+        self.cost, unit = self._picker.choose(self._current(), write, self.pick, salt)
         return unit
 
     def explain(self, unit: int, time: float | None = None) -> dict[str, float]:
         """What each active constraint would charge a unit as the current variable, weighted."""
-        line = self._open(time)
-        line.units[-1] = unit
-        line.judge(line.first)
-        rules, weights = line.steps[0].rules, line.steps[0].active.weights
+        sequence = self._open(time)
+        sequence.units[-1] = unit
+        sequence.judge(sequence.first)
+        rules = sequence.steps[0].rules
+        weights = sequence.steps[0].active.weights
         weigh = CostTerms(self.table).weigh
-        return {name: weigh(line.paid(rules[name], line.first), weight) for name, weight in weights.items()}
+        return {
+            name: weigh(sequence.paid(rules[name], sequence.first), weight)
+            for name, weight in weights.items()
+        }
 
     def increment(self, unit: int, time: float | None = None) -> None:
         """Freeze the current variable as `unit`, played at `time`, and open the next."""
@@ -148,14 +163,18 @@ class Problem:
             raise IndexError(f"the table has no unit {unit}")
         if self._posted:
             self.commit()
-        line, now = self._line, self._time + self._gap if time is None else time
-        line.open([self._book.step() if self._book.layout.watched else _UNWATCHED], (now,))
-        if line.played and now > self._time:
+        sequence = self._sequence
+        now = self._time_or_next(time)
+        step = self._book.step() if self._book.layout.watched else _UNWATCHED
+        sequence.open([step], (now,))
+        if sequence.played and now > self._time:
             self._gap = now - self._time
         elif now < self._time:  # the clock was set back: keep every age as it was
-            line.played = {each: then + now - self._gap - self._time for each, then in line.played.items()}
+            sequence.played = {
+                each: then + now - self._gap - self._time for each, then in sequence.played.items()
+            }
         self._time = now
-        line.freeze(int(unit))
+        sequence.freeze(int(unit))
         self._book.glide(unit)
 
     def plan(
@@ -174,14 +193,19 @@ class Problem:
         `targets` (by constraint), `domains`, `contexts` and `times` give a value for each step in place
         of the present one. The search ends after `iterations`, or once `expired()`, with its best so far.
         """
-        line = self.lay_out(steps, targets=targets, contexts=contexts, times=times)
-        if domains is not None and len(domains) != steps:
-            raise SidemanError(f"a plan of {steps} steps needs as many domains")
-        chosen = [self._current()] * steps if domains is None else [self._get(q) for q in domains]
-        search = Search(line, chosen, self._chooser, Random(self._dice.random()))
-        search.run(iterations, expired or bool)
+        sequence = self.lay_out(steps, targets=targets, contexts=contexts, times=times)
+        chosen = self._domains_of_plan(steps, domains)
+        search = Search(sequence, chosen, self._picker, Random(self._dice.random()))
+        search.run(iterations, expired or _never)
         self.cost = search.cost
         return search.best
+
+    def _domains_of_plan(self, steps: int, queries: Sequence[Query] | None) -> list[Domain]:
+        if queries is None:
+            return [self._current()] * steps
+        if len(queries) != steps:
+            raise SidemanError(f"a plan of {steps} steps needs as many domains")
+        return [self._get(query) for query in queries]
 
     def lay_out(
         self,
@@ -193,27 +217,35 @@ class Problem:
     ) -> VariableSequence:
         """The past and `steps` open variables, as `plan` sees them."""
         self.commit()
-        if any(
-            each is not None and len(each) != steps for each in (contexts, times, *(targets or {}).values())
-        ):
-            raise SidemanError(f"a plan of {steps} steps needs as many targets, contexts and times")
-        book, laid = self._book.copy(), []
+        targets = targets or {}
+        for each in (contexts, times, *targets.values()):
+            if each is not None and len(each) != steps:
+                raise SidemanError(f"a plan of {steps} steps needs as many targets, contexts and times")
+        book = self._book.copy()
+        laid = []
         for step in range(steps):
-            for name, values in (targets or {}).items():
+            for name, values in targets.items():
                 book.apply(changes.SetTarget(name, values[step]))
             if contexts is not None:
                 book.apply(changes.SetContext(frozenset(contexts[step])))
             laid.append(book.step(first=step == 0))
             book.glide(None)
-        paced = [self._time + self._gap * (step + 1) for step in range(steps)]
-        self._line.open(laid, paced if times is None else times)
-        return self._line
+        if times is None:
+            times = [self._time + self._gap * (step + 1) for step in range(steps)]
+        self._sequence.open(laid, times)
+        return self._sequence
+
+
+def _never() -> bool:
+    return False
 
 
 def warm_up() -> None:
     """Load every kernel, so that no later decision waits for one."""
     table = Table({"x": np.arange(TREE_UNITS)})
-    domain, chooser, tape = Domain(table, np.arange(TREE_UNITS), {"x": 1.0}), Picker(table), CostTerms(table)
-    chooser.best(domain, chooser.load(tape), tree=True)
-    chooser.best(domain, chooser.load(tape), tree=False)
-    chooser.costs(domain, tape)
+    domain = Domain(table, np.arange(TREE_UNITS), {"x": 1.0})
+    picker = Picker(table)
+    terms = CostTerms(table)
+    picker.best(domain, picker.load(terms), tree=True)
+    picker.best(domain, picker.load(terms), tree=False)
+    picker.costs(domain, terms)

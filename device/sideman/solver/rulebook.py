@@ -1,7 +1,7 @@
 """The constraints in force, with the balance, context and anchors that say how much each counts now.
 
-An anchor cures the stall of plain continuity on a sparse table, where a small step rounds back to the
-same unit for ever. It takes the step that a dense table would allow, and units are measured from it.
+With plain continuity on a sparse table, a small step rounds back to the same unit for ever. An anchor
+prevents that: it takes the step that a dense table would allow, and units are measured from it.
 """
 
 import math
@@ -22,7 +22,7 @@ from sideman.solver.table import LARGEST, Table, clamp
 
 _KEPT_CONTEXTS = 64
 _EFFORT: dict[object, int] = {Match: 0, Same: 0, Distance: 0, Continuity: 0, Pattern: 1}
-"""How dear a kind is to price. All others are dearer."""
+"""How long a kind takes to price. All others take longer."""
 
 
 def _amount(value: float, most: float = LARGEST) -> float:
@@ -31,7 +31,7 @@ def _amount(value: float, most: float = LARGEST) -> float:
 
 
 class _Layout:
-    """What only changes with the set of constraints. One whose scope is broken sleeps."""
+    """What only changes with the set of constraints. One whose scope is broken is left out of `awake`."""
 
     def __init__(self, rules: dict[str, Rule], table: Table) -> None:
         self.awake: list[tuple[str, str, str]] = []
@@ -47,7 +47,8 @@ class _Layout:
             if isinstance(rule, Distance | Continuity):
                 column = rule.column.casefold()
                 index[column] = max(index.get(column, 0.0), rule.weight)
-                pulling.setdefault(column, []).extend([name] * isinstance(rule, Distance))
+                if isinstance(rule, Distance):
+                    pulling.setdefault(column, []).append(name)
         self.watched = list(dict.fromkeys(watched))
         self.index = dict(sorted(index.items(), key=lambda pair: -pair[1]))
         self.carried = [
@@ -73,7 +74,8 @@ class Rulebook:
 
     def copy(self) -> Self:
         other = copy(self)
-        other.rules, other.anchors = dict(self.rules), dict(self.anchors)
+        other.rules = dict(self.rules)
+        other.anchors = dict(self.anchors)
         return other
 
     @property
@@ -95,7 +97,8 @@ class Rulebook:
     def _alter(self, change: changes.Change, rule: Rule | None) -> None:
         match change:
             case changes.SetWeight(name, weight) if rule:
-                self.rules[name], self._active = replace(rule, weight=_amount(weight)), {}
+                self.rules[name] = replace(rule, weight=_amount(weight))
+                self._active = {}
             case changes.SetBalance(local, global_):
                 self.balance = {"local": _amount(local), "global": _amount(global_), "fixed": 1.0}
                 self._active = {}
@@ -108,16 +111,22 @@ class Rulebook:
                 if isinstance(rule.map, Crossfade):
                     self.rules[name] = replace(rule, map=replace(rule.map, mix=_amount(mix, 1.0)))
             case changes.SetScope(name, scope) if rule:
-                self.rules[name], self._layout, self._active = replace(rule, scope=scope), None, {}
+                self.rules[name] = replace(rule, scope=scope)
+                self._forget_layout()
             case changes.Add(new):
                 old = self.rules.get(new.name)
                 if not _carries(new) or getattr(old, "column", "") != getattr(new, "column", ""):
                     self.anchors.pop(new.name, None)
-                self.rules[new.name], self._layout, self._active = new, None, {}
+                self.rules[new.name] = new
+                self._forget_layout()
             case changes.Remove(name) if rule:
                 del self.rules[name]
                 self.anchors.pop(name, None)
-                self._layout, self._active = None, {}
+                self._forget_layout()
+
+    def _forget_layout(self) -> None:
+        self._layout = None
+        self._active = {}
 
     def active(self, anchored: bool = True) -> Active:
         """What counts now. If `anchored`, each continuity with `carry` is a distance from its anchor."""
@@ -125,25 +134,37 @@ class Rulebook:
         if active is None:
             if len(self._active) >= _KEPT_CONTEXTS:
                 self._active = {}
-            active = self._active[self.context, anchored] = Active({}, [], [])
-            context = {"", *map(str.casefold, self.context)}
-            for name, group, when in self.layout.awake:
-                rule = self.rules[name]
-                if when not in context or not (weight := rule.weight * self.balance[group]) > 0:
-                    continue
-                active.weights[name] = weight
-                aimed = type(rule) is Distance or (anchored and _carries(rule))
-                if aimed and not (rule.map or rule.scope.where or rule.scope.bad):
-                    term = distance_term(self.table[rule.column], rule.shape == "squared", weight)
-                    active.plain.append((name, *term))
-                else:
-                    active.others.append((name, weight))
-            active.others.sort(key=lambda pair: (_EFFORT.get(type(self.rules[pair[0]]), 2), -pair[1]))
+            active = self._find_active(anchored)
+            self._active[self.context, anchored] = active
         return active
+
+    def _find_active(self, anchored: bool) -> Active:
+        active = Active({}, [], [])
+        context = {"", *map(str.casefold, self.context)}
+        for name, group, when in self.layout.awake:
+            rule = self.rules[name]
+            weight = rule.weight * self.balance[group]
+            if when not in context or not weight > 0:
+                continue
+            active.weights[name] = weight
+            aimed = type(rule) is Distance or (anchored and _carries(rule))
+            if aimed and not (rule.map or rule.scope.where or rule.scope.bad):
+                term = distance_term(self.table[rule.column], rule.shape == "squared", weight)
+                active.plain.append((name, *term))
+            else:
+                active.others.append((name, weight))
+        active.others.sort(key=self._quickest_then_heaviest)
+        return active
+
+    def _quickest_then_heaviest(self, weighted: tuple[str, float]) -> tuple[int, float]:
+        name, weight = weighted
+        return _EFFORT.get(type(self.rules[name]), 2), -weight
 
     def step(self, first: bool = True) -> Step:
         """The constraints for a variable. After the `first` open one, a missing anchor is the last unit."""
-        rules, layout, anchored = self.rules.copy(), self.layout, True
+        rules = self.rules.copy()
+        layout = self.layout
+        anchored = True
         for name, _, _, _ in layout.carried:
             if first or name in self.anchors:
                 rules[name] = rules[name].carried(self.anchors.get(name))
@@ -153,13 +174,16 @@ class Rulebook:
 
     def glide(self, unit: int | None) -> None:
         """Move each anchor to the weighted mean of itself and its column's active targets."""
-        weights, rules = self.active().weights, self.rules
+        weights = self.active().weights
+        rules = self.rules
         for name, column, group, pulling in self.layout.carried:
             anchor = self.anchors.get(name)
             origin = anchor or 0.0
-            pull = total = 0.0
+            pull = 0.0
+            total = 0.0
             for other in pulling:
-                if other not in weights or (target := rules[other].target) is None:
+                target = rules[other].target
+                if other not in weights or target is None:
                     continue
                 if rules[other].map:
                     away = 0.0 if anchor is None else anchor - target

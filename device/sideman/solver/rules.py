@@ -1,13 +1,13 @@
 """What all constraints share, and the three families that most belong to.
 
 A sequence costs the sum, over its variables, of what each pays given those before it. A constraint
-says so twice. `cost` is the plain definition, for one variable. `write` and `write_ahead` put on a tape
+says so twice. `cost` is the plain definition, for one variable. `write` and `write_ahead` write terms for
 how that variable's cost, and that of the open ones after it, vary with the candidate. Nothing else in
 the sequence changes, so nothing else is computed: that is the differential cost.
 """
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, NamedTuple, Self
+from typing import Annotated, ClassVar, Literal, NamedTuple, Self
 
 import msgspec
 
@@ -15,9 +15,7 @@ from sideman.base.errors import SidemanError
 from sideman.solver.cost_terms import CostTerms
 from sideman.solver.maps import Amount
 from sideman.solver.table import Kind, Query, Table
-
-if TYPE_CHECKING:
-    from sideman.solver.sequence import VariableSequence
+from sideman.solver.variables import Variables
 
 Count = Annotated[int, msgspec.Meta(ge=0, le=1_000_000)]
 Shape = Literal["squared", "linear"]
@@ -64,10 +62,16 @@ class Rule(msgspec.Struct, frozen=True, kw_only=True, tag_field="kind"):
 
     def span(self, memory: int) -> int:
         """How many variables back it looks for them."""
-        return memory if self.scope.last is None else min(self.scope.last, memory)
+        if self.scope.last is None:
+            return memory
+        return min(self.scope.last, memory)
 
     def in_group(self) -> str:
-        return self.group or ("global" if self.sees() and self.scope.last != 0 else "local")
+        if self.group:
+            return self.group
+        if self.sees() and self.scope.last != 0:
+            return "global"
+        return "local"
 
     def check(self, table: Table) -> None:
         """Raise `SidemanError` if it does not fit the table, or its fields disagree."""
@@ -81,17 +85,17 @@ class Rule(msgspec.Struct, frozen=True, kw_only=True, tag_field="kind"):
         """With a new target; unchanged if it takes none of that type."""
         return self
 
-    def cost(self, line: "VariableSequence", at: int, unit: int, before: Sequence[int]) -> float:
+    def cost(self, variables: Variables, at: int, unit: int, before: Sequence[int]) -> float:
         """What `unit` pays as variable `at`, before weighting."""
         raise NotImplementedError
 
     def write(
-        self, tape: CostTerms, line: "VariableSequence", at: int, before: Sequence[int], weight: float
+        self, terms: CostTerms, variables: Variables, at: int, before: Sequence[int], weight: float
     ) -> None:
         """Write `cost` for every candidate."""
         raise NotImplementedError
 
-    def write_ahead(self, tape: CostTerms, line: "VariableSequence", at: int, later: list[Later]) -> None:
+    def write_ahead(self, terms: CostTerms, variables: Variables, at: int, later: list[Later]) -> None:
         """Write the sum of the later variables' `cost`, for every candidate for variable `at`."""
         raise NotImplementedError
 
@@ -105,21 +109,23 @@ class Pairwise(Rule, frozen=True, kw_only=True):
     def between(self, table: Table, first: int, second: int) -> float:
         raise NotImplementedError
 
-    def beside(self, tape: CostTerms, other: int, sign: int, weight: float) -> None:
+    def beside(self, terms: CostTerms, other: int, sign: int, weight: float) -> None:
         """Write `between` for a candidate that follows `other` (sign 1) or leads to it (sign -1)."""
         raise NotImplementedError
 
-    def cost(self, line: "VariableSequence", at: int, unit: int, before: Sequence[int]) -> float:
-        return self.between(line.table, before[-1], unit) if before else 0.0
+    def cost(self, variables: Variables, at: int, unit: int, before: Sequence[int]) -> float:
+        if not before:
+            return 0.0
+        return self.between(variables.table, before[-1], unit)
 
     def write(
-        self, tape: CostTerms, line: "VariableSequence", at: int, before: Sequence[int], weight: float
+        self, terms: CostTerms, variables: Variables, at: int, before: Sequence[int], weight: float
     ) -> None:
         if before:
-            self.beside(tape, before[-1], 1, weight)
+            self.beside(terms, before[-1], 1, weight)
 
-    def write_ahead(self, tape: CostTerms, line: "VariableSequence", at: int, later: list[Later]) -> None:
-        self.beside(tape, line.units[later[0].at], -1, later[0].weight)
+    def write_ahead(self, terms: CostTerms, variables: Variables, at: int, later: list[Later]) -> None:
+        self.beside(terms, variables.units[later[0].at], -1, later[0].weight)
 
 
 class Counting(Rule, frozen=True, kw_only=True):
@@ -136,24 +142,24 @@ class Counting(Rule, frozen=True, kw_only=True):
         """What the last of a run of units pays, given their bins."""
         raise NotImplementedError
 
-    def write_bins(self, tape: CostTerms, costs: list[float]) -> None:
+    def write_bins(self, terms: CostTerms, costs: list[float]) -> None:
         """Write a cost for the candidates in each bin."""
         raise NotImplementedError
 
-    def cost(self, line: "VariableSequence", at: int, unit: int, before: Sequence[int]) -> float:
-        return self.judge(self.sort(line.table, [*before, unit]))
+    def cost(self, variables: Variables, at: int, unit: int, before: Sequence[int]) -> float:
+        return self.judge(self.sort(variables.table, [*before, unit]))
 
     def write(
-        self, tape: CostTerms, line: "VariableSequence", at: int, before: Sequence[int], weight: float
+        self, terms: CostTerms, variables: Variables, at: int, before: Sequence[int], weight: float
     ) -> None:
-        past = self.sort(line.table, before)
-        self.write_bins(tape, [weight * self.judge([*past, each]) for each in range(self.bins())])
+        past = self.sort(variables.table, before)
+        self.write_bins(terms, [weight * self.judge([*past, each]) for each in range(self.bins())])
 
-    def write_ahead(self, tape: CostTerms, line: "VariableSequence", at: int, later: list[Later]) -> None:
+    def write_ahead(self, terms: CostTerms, variables: Variables, at: int, later: list[Later]) -> None:
         costs = [0.0] * self.bins()
         for each in later:
-            run = self.sort(line.table, [*each.left, 0, *each.right, line.units[each.at]])
+            run = self.sort(variables.table, [*each.left, 0, *each.right, variables.units[each.at]])
             for candidate in range(len(costs)):
                 run[len(each.left)] = candidate
                 costs[candidate] += each.weight * self.judge(run)
-        self.write_bins(tape, costs)
+        self.write_bins(terms, costs)

@@ -13,7 +13,8 @@ from functools import partial
 from random import Random
 
 from sideman.solver.curves import WALL
-from sideman.solver.domain import Domain, Pick, Picker
+from sideman.solver.domain import Domain, Pick
+from sideman.solver.picker import Picker
 from sideman.solver.sequence import VariableSequence
 
 _BEST = Pick()
@@ -26,9 +27,12 @@ _TENURE = 4
 
 class Search:
     def __init__(
-        self, line: VariableSequence, domains: Sequence[Domain], chooser: Picker, dice: Random
+        self, sequence: VariableSequence, domains: Sequence[Domain], picker: Picker, dice: Random
     ) -> None:
-        self._line, self._domains, self._chooser, self._dice = line, domains, chooser, dice
+        self._sequence = sequence
+        self._domains = domains
+        self._picker = picker
+        self._dice = dice
         self._count = len(domains)
         self._paid: list[dict[str, float]] = [{} for _ in domains]
         self._costs = [0.0] * self._count
@@ -53,55 +57,65 @@ class Search:
 
     def _start(self, expired: Callable[[], bool]) -> None:
         """Once time is up, a variable repeats the last unit that was chosen from its domain."""
-        line, last = self._line, {}
+        sequence = self._sequence
+        last = {}
         for step, domain in enumerate(self._domains):
             if domain not in last or not expired():
                 last[domain] = self._choose(step, _BEST, ahead=False)
-            line.units[line.first + step] = last[domain]
+            sequence.units[sequence.first + step] = last[domain]
             self._charge(step, None)
 
     def _choose(self, step: int, pick: Pick, ahead: bool) -> int:
-        write = partial(self._line.write, self._line.first + step, ahead=ahead)
-        return self._chooser.choose(self._domains[step], write, pick, self._throw(2**31))[1]
+        write = partial(self._sequence.write, self._sequence.first + step, ahead=ahead)
+        return self._picker.choose(self._domains[step], write, pick, self._throw(2**31))[1]
 
     def _throw(self, sides: int) -> int:
         return int(self._dice.random() * sides)
 
     def _charge(self, step: int, names: Sequence[str] | None) -> None:
         """Work out again what a variable pays the named constraints, or all."""
-        line, paid = self._line, self._paid[step]
-        rules, weights = line.steps[step].rules, line.steps[step].active.weights
-        line.judge(line.first + step)
-        for name in weights if names is None else names:
+        sequence = self._sequence
+        paid = self._paid[step]
+        rules = sequence.steps[step].rules
+        weights = sequence.steps[step].active.weights
+        sequence.judge(sequence.first + step)
+        if names is None:
+            names = list(weights)
+        for name in names:
             if name in weights:
-                cost = line.paid(rules[name], line.first + step)
+                cost = sequence.paid(rules[name], sequence.first + step)
                 paid[name] = cost * weights[name] if cost < WALL else cost
         self._costs[step] = math.fsum(paid.values())
 
     def _assign(self, step: int, unit: int) -> None:
         """Set a variable, and charge again only the later ones that can see it."""
-        line = self._line
-        line.units[line.first + step] = unit
+        sequence = self._sequence
+        sequence.units[sequence.first + step] = unit
         self._charge(step, None)
         if step + 1 == self._count:
             return
         reach = {}
-        for name, rule in line.steps[step + 1].rules.items():
+        for name, rule in sequence.steps[step + 1].rules.items():
+            sees = rule.sees()
             if rule.scope.bad:
                 reach[name] = self._count
-            elif sees := rule.sees():
-                reach[name] = min(rule.span(line.memory), self._count if rule.scope.where else sees)
-        for later in range(step + 1, min(step + max(reach.values(), default=0) + 1, self._count)):
+            elif sees and rule.scope.where:
+                reach[name] = min(rule.span(sequence.memory), self._count)
+            elif sees:
+                reach[name] = min(rule.span(sequence.memory), sees)
+        furthest = step + max(reach.values(), default=0)
+        for later in range(step + 1, min(furthest + 1, self._count)):
             self._charge(later, [name for name, far in reach.items() if later - step <= far])
 
     def _badness(self, step: int) -> float:
-        """A variable shares the blame for the join with the next."""
+        """A variable's own cost, twice, and the next one's, which includes the join between them."""
         return sum(self._costs[step : step + 2]) + self._costs[step]
 
     def _improve(self, step: int) -> None:
         self._clock += 1
         self._tabu_until[step] = self._clock + _TENURE * self._count
-        old, new = self._line.units[self._line.first + step], self._choose(step, _BEST, ahead=True)
+        old = self._sequence.units[self._sequence.first + step]
+        new = self._choose(step, _BEST, ahead=True)
         if new == old:
             return
         before = self._costs.copy()
@@ -117,17 +131,19 @@ class Search:
                 self._tabu_until[step] = 0
 
     def _keep(self) -> None:
-        if (cost := math.fsum(self._costs)) < self.cost or not self.best:
-            self.cost, self.best = cost, self._line.units[self._line.first :]
+        cost = math.fsum(self._costs)
+        if cost < self.cost or not self.best:
+            self.cost = cost
+            self.best = self._sequence.units[self._sequence.first :]
             self._fruitless = 0
 
     def _escape(self) -> None:
-        line = self._line
+        sequence = self._sequence
         self._fruitless += 1
-        warmth = self.cost % WALL / self._count * self._dice.random() * self._fruitless / self._count
-        if math.fsum(self._costs) > self.cost + warmth:
+        tolerance = self.cost % WALL / self._count * self._dice.random() * self._fruitless / self._count
+        if math.fsum(self._costs) > self.cost + tolerance:
             for step, unit in enumerate(self.best):
-                if line.units[line.first + step] != unit:
+                if sequence.units[sequence.first + step] != unit:
                     self._assign(step, unit)
         if self._throw(2) or not self._rearrange():
             self._jolt()
@@ -136,8 +152,11 @@ class Search:
         """Reverse or rotate a run that shares a domain: a good one may only be in the wrong place."""
         length = min(2 + self._throw(_MOVED_RUN - 1), self._count)
         start = self._throw(self._count - length + 1)
-        old = self._line.units[self._line.first + start :][:length]
-        new = (old[::-1], old[1:] + old[:1], old[-1:] + old[:-1])[self._throw(3)]
+        old = self._sequence.units[self._sequence.first + start :][:length]
+        backwards = old[::-1]
+        rotated_left = old[1:] + old[:1]
+        rotated_right = old[-1:] + old[:-1]
+        new = (backwards, rotated_left, rotated_right)[self._throw(3)]
         if new == old or len(set(self._domains[start : start + length])) > 1:
             return False
         self._clock += 1
@@ -152,7 +171,9 @@ class Search:
         stop = min(start + 1 + self._throw(_JOLT_RUN), self._count)
         for step in range(start, stop):
             self._clock += 1
-            pick = Pick(k=_JOLT_UNITS << self._throw(4)) if step == start else _BEST
+            pick = _BEST
+            if step == start:
+                pick = Pick(k=_JOLT_UNITS << self._throw(4))
             self._assign(step, self._choose(step, pick, ahead=False))
         self._free(start - 1, *range(start + 1, stop + 1))
         self._tabu_until[start] = self._clock + 2

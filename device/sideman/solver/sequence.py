@@ -1,4 +1,4 @@
-"""The sequence of variables: a frozen past, then the open ones. It decides who is in whose scope."""
+"""The variables with their constraints: which variables are in whose scope, and the terms of a choice."""
 
 import math
 from collections.abc import Sequence
@@ -8,6 +8,7 @@ from sideman.solver.cost_terms import CostTerms
 from sideman.solver.curves import WALL
 from sideman.solver.rules import EVERY, Later, Rule
 from sideman.solver.table import Table
+from sideman.solver.variables import Variables
 
 _HAIR = 1e-6
 """A variable is bad if it costs this much more than the scope's `above`, which rounding cannot fake."""
@@ -21,7 +22,7 @@ class Active(NamedTuple):
     plain: list[tuple[str, int, int, float]]
     """The distances with no map or scope, which most are: each name, and its `distance_term`."""
     others: list[tuple[str, float]]
-    """The rest with their weights, the cheapest to price first: a block is left once it is too dear."""
+    """The rest with their weights, the quickest to price first: a block is left once it costs too much."""
 
 
 class Step(NamedTuple):
@@ -33,17 +34,11 @@ class Step(NamedTuple):
     """Those that a scope depends on, in dependency order."""
 
 
-class VariableSequence:
+class VariableSequence(Variables):
     def __init__(self, table: Table, memory: int) -> None:
-        self.table, self.memory = table, memory
-        self.units: list[int] = []
-        self.times: list[float] = []
+        super().__init__(table, memory)
         self.verdicts: list[dict[str, float]] = []
         """For each variable, its cost by each watched constraint."""
-        self.played: dict[int, float] = {}
-        """When each unit last played, oldest first. It outlasts the memory."""
-        self.first = 0
-        """The first open variable."""
         self.steps: list[Step] = []
 
     def open(self, steps: list[Step], times: Sequence[float]) -> None:
@@ -62,105 +57,100 @@ class VariableSequence:
         if self.first < self.memory:
             self.first += 1
         else:
-            del self.units[0], self.times[0], self.verdicts[0]
-
-    def age(self, at: int, unit: int) -> float:
-        """How long before variable `at` a unit last played."""
-        earlier = self.units[self.first : at]
-        if unit in earlier:
-            return self.times[at] - self.times[at - 1 - earlier[::-1].index(unit)]
-        return max(self.times[at] - self.played.get(unit, -math.inf), 0.0)
-
-    def ages(self, at: int, seconds: float) -> dict[int, float]:
-        """The `age` of every unit for which that is under `seconds`."""
-        now, ages = self.times[at], {}
-        for unit, time in reversed(self.played.items()):
-            if (age := now - time if time < now else 0.0) >= seconds:
-                break
-            ages[unit] = age
-        for other in range(self.first, at):
-            if (age := now - self.times[other]) < seconds:
-                ages[self.units[other]] = age
-        return ages
+            del self.units[0]
+            del self.times[0]
+            del self.verdicts[0]
 
     def holds(self, rule: Rule, at: int) -> bool:
         """Whether a variable passes the tests of a constraint's scope."""
-        scope, unit = rule.scope, self.units[at]
+        scope = rule.scope
+        unit = self.units[at]
         if unit < 0 or (scope.where and not self.table.passes(scope.where)[unit]):
             return False
         return not scope.bad or self.verdicts[at].get(scope.bad, 0.0) >= _threshold(scope.above)
 
     def _members(self, rule: Rule, start: int, stop: int, most: int) -> list[int]:
         """The units of the last `most` variables in scope from `start` up to `stop`."""
-        scope, start = rule.scope, start if start > 0 else 0
+        scope = rule.scope
+        start = max(start, 0)
         if not scope.where and not scope.bad:
-            return self.units[start if start > stop - most else stop - most : stop]
+            return self.units[max(start, stop - most) : stop]
         members = self.units[start:stop]
         if scope.bad:
             bad = _threshold(scope.above)
             verdicts = zip(members, self.verdicts[start:stop], strict=True)
             members = [unit for unit, verdict in verdicts if verdict.get(scope.bad, 0.0) >= bad]
         if scope.where:
-            members = list(filter(self.table.passes(scope.where).__getitem__, members))
+            passes = self.table.passes(scope.where)
+            members = [unit for unit in members if passes[unit]]
         return members[-most:]
 
     def before(self, rule: Rule, at: int) -> Sequence[int]:
+        """The units in a constraint's scope that variable `at` can see, oldest first."""
         sees = rule.sees()
-        return self._members(rule, at - rule.span(self.memory), at, sees) if sees else ()
+        if not sees:
+            return ()
+        return self._members(rule, at - rule.span(self.memory), at, sees)
 
     def paid(self, rule: Rule, at: int) -> float:
         """What a variable pays one constraint, before weighting."""
-        return rule.cost(self, at, self.units[at], self.before(rule, at)) if self.holds(rule, at) else 0.0
+        if not self.holds(rule, at):
+            return 0.0
+        return rule.cost(self, at, self.units[at], self.before(rule, at))
 
     def judge(self, at: int) -> None:
-        """Find what the watched constraints think of an open variable, for the scopes that ask."""
+        """Record an open variable's cost by each watched constraint, for the scopes that depend on it."""
         rules, _, watched = self.steps[at - self.first]
         if watched:
-            verdicts = self.verdicts[at] = {}
+            verdicts: dict[str, float] = {}
+            self.verdicts[at] = verdicts
             for name in watched:
                 verdicts[name] = self.paid(rules[name], at)
 
     def write(self, at: int, wall: float = WALL, ahead: bool = False) -> CostTerms:
-        """The tape of what each candidate for a variable pays and, with `ahead`, makes later ones pay."""
-        tape = CostTerms(self.table, wall)
-        rules, (_, plain, others), _ = self.steps[at - self.first]
-        terms = tape.terms
-        for name, op, row, scale in plain:
-            if (target := rules[name].target) is not None:
-                terms += (op, 5, row, target, scale)
-        for name, weight in others:
+        """The terms of what each candidate for a variable pays and, with `ahead`, makes later ones pay."""
+        terms = CostTerms(self.table, wall)
+        rules, active, _ = self.steps[at - self.first]
+        for name, operation, row, scale in active.plain:
+            target = rules[name].target
+            if target is not None:
+                terms.numbers += (operation, 5, row, target, scale)
+        for name, weight in active.others:
             rule = rules[name]
             if rule.scope.where or rule.scope.bad:
-                self._write_scoped(tape, rule, at, weight)
+                self._write_scoped(terms, rule, at, weight)
             else:
-                rule.write(tape, self, at, self.before(rule, at) if rule.sees() else (), weight)
+                rule.write(terms, self, at, self.before(rule, at), weight)
         if ahead and at + 1 < len(self.units):
-            current, self.units[at] = self.units[at], -1
+            current = self.units[at]
+            self.units[at] = -1
             for name in rules:
-                self._write_ahead(tape, name, at)
+                self._write_ahead(terms, name, at)
             self.units[at] = current
-        return tape
+        return terms
 
-    def _write_scoped(self, tape: CostTerms, rule: Rule, at: int, weight: float) -> None:
-        self._open_gates(tape, rule, at)
-        rule.write(tape, self, at, self.before(rule, at), weight)
-        _close_gates(tape, rule, 0.0)
+    def _write_scoped(self, terms: CostTerms, rule: Rule, at: int, weight: float) -> None:
+        self._open_gates(terms, rule, at)
+        rule.write(terms, self, at, self.before(rule, at), weight)
+        _close_gates(terms, rule, 0.0)
 
-    def _open_gates(self, tape: CostTerms, rule: Rule, at: int) -> None:
+    def _open_gates(self, terms: CostTerms, rule: Rule, at: int) -> None:
         if rule.scope.where:
-            tape.push()
-            tape.misses(rule.scope.where)
-            tape.push()
+            terms.push()
+            terms.misses(rule.scope.where)
+            terms.push()
         if rule.scope.bad:
-            tape.push()
-            wall, tape.wall = tape.wall, WALL
-            self._write_scoped(tape, self.steps[at - self.first].rules[rule.scope.bad], at, 1.0)
-            tape.wall = wall
-            tape.push()
+            terms.push()
+            wall = terms.wall
+            terms.wall = WALL
+            self._write_scoped(terms, self.steps[at - self.first].rules[rule.scope.bad], at, 1.0)
+            terms.wall = wall
+            terms.push()
 
-    def _write_ahead(self, tape: CostTerms, name: str, at: int) -> None:
+    def _write_ahead(self, terms: CostTerms, name: str, at: int) -> None:
         rule = self.steps[at + 1 - self.first].rules[name]
-        sees, span = rule.sees(), rule.span(self.memory)
+        sees = rule.sees()
+        span = rule.span(self.memory)
         later: list[Later] = []
         right: list[int] = []
         for other in range(at + 1, min(at + span + 1, len(self.units))):
@@ -174,22 +164,22 @@ class VariableSequence:
                 right.append(self.units[other])
         if not later:
             return
-        self._open_gates(tape, rule, at)
-        rule.write_ahead(tape, self, at, later)
+        self._open_gates(terms, rule, at)
+        rule.write_ahead(terms, self, at, later)
         if rule.scope.where or rule.scope.bad:
-            unseen = (
-                tape.weigh(rule.cost(self, each.at, self.units[each.at], each.left + each.right), each.weight)
-                for each in later
-            )
-            _close_gates(tape, rule, math.fsum(unseen))
+            unseen = []
+            for each in later:
+                cost = rule.cost(self, each.at, self.units[each.at], each.left + each.right)
+                unseen.append(terms.weigh(cost, each.weight))
+            _close_gates(terms, rule, math.fsum(unseen))
 
 
 def _threshold(above: float) -> float:
     return above + _HAIR * (1 + above)
 
 
-def _close_gates(tape: CostTerms, rule: Rule, otherwise: float) -> None:
+def _close_gates(terms: CostTerms, rule: Rule, otherwise: float) -> None:
     if rule.scope.bad:
-        tape.gate(otherwise, low=_threshold(rule.scope.above))
+        terms.gate(otherwise, low=_threshold(rule.scope.above))
     if rule.scope.where:
-        tape.gate(otherwise, high=0)
+        terms.gate(otherwise, high=0)

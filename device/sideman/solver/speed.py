@@ -1,7 +1,7 @@
-"""Timing one choice among many units, beside what one would use instead.
+"""Times one choice among many units, beside the same choice made with numpy, scipy and faiss.
 
 The units are uniform random points, the hardest case for a tree, and every query has a new target. The
-contestants take turns in short rounds, and each is given its best round, in this thread's CPU time, so
+ways take turns in short rounds, and each is given its best round, in this thread's CPU time, so
 that a busy machine treats them alike. Python's share of each call is included.
 """
 
@@ -54,7 +54,8 @@ def even_weights(table: Table) -> dict[str, float]:
 
 def _ours(table: Table) -> dict[str, Way]:
     weights = even_weights(table)
-    nearest, problem = Nearest(table, weights), Problem(table)
+    nearest = Nearest(table, weights)
+    problem = Problem(table)
     for name, weight in weights.items():
         problem.post(Add(Distance(name=name, column=name, weight=weight)))
 
@@ -72,8 +73,10 @@ def _ours(table: Table) -> dict[str, Way]:
 
 def _numpy(points: Point) -> dict[str, Way]:
     """Two good ways: differences a column at a time, and one product with the norms worked out ahead."""
-    columns, norms = np.ascontiguousarray(points.T), np.einsum("ij,ij->i", points, points)
-    total, part = np.empty_like(norms), np.empty_like(norms)
+    columns = np.ascontiguousarray(points.T)
+    norms = np.einsum("ij,ij->i", points, points)
+    total = np.empty_like(norms)
+    part = np.empty_like(norms)
 
     def by_differences(point: Point) -> int:
         total.fill(0)

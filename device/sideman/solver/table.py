@@ -46,7 +46,9 @@ class Column(NamedTuple):
     def code(self, word: str) -> int:
         """The number of a label's word, whatever its case or punctuation; -1 if no unit has it."""
         code = self.words.get(word.casefold())
-        return self.words.get(fold(word), -1) if code is None else code
+        if code is None:
+            return self.words.get(fold(word), -1)
+        return code
 
 
 class Table:
@@ -58,7 +60,8 @@ class Table:
     ) -> None:
         every: list[tuple[str, Any]] = [*numbers.items(), *labels.items(), *patterns.items()]
         lengths = {len(values) for _, values in every}
-        if len(lengths) != 1 or not 0 < (count := lengths.pop()) <= MAX_UNITS:
+        count = max(lengths, default=0)
+        if len(lengths) != 1 or not 0 < count <= MAX_UNITS:
             raise SidemanError(f"a table needs columns of one length, from 1 to {MAX_UNITS:,} units")
         if len({"unit", *(name.casefold() for name, _ in every)}) <= len(every):
             raise SidemanError("each column of a table needs a name of its own, and not `unit`")
@@ -67,9 +70,14 @@ class Table:
         self.columns = {"unit": Column("label", 0, range(count))}
         row = 1
         for name, values in every:
-            add = self._number if name in numbers else self._label if name in labels else self._pattern
-            self.columns[name.casefold()] = add(name, row, values)
-            row += 3 if name in patterns else 1
+            if name in numbers:
+                column = self._number(name, row, values)
+            elif name in labels:
+                column = self._label(row, values)
+            else:
+                column = self._pattern(row, values)
+            self.columns[name.casefold()] = column
+            row += 3 if column.kind == "pattern" else 1
         self._masks: dict[Any, bytes] = {}
 
     def _number(self, name: str, row: int, values: ArrayLike) -> Column:
@@ -82,10 +90,11 @@ class Table:
         deviation = math.sqrt(np.cumsum(offsets * offsets)[-1] / len(exact))
         extent = float(exact.max() - exact.min())
         if extent < 1 / LARGEST:
-            deviation = extent = 1.0
+            deviation = 1.0
+            extent = 1.0
         return Column("number", row, self.matrix[row].data, deviation, extent)
 
-    def _label(self, name: str, row: int, values: Sequence[str]) -> Column:
+    def _label(self, row: int, values: Sequence[str]) -> Column:
         words: dict[str, int] = {}
         codes = {word: words.setdefault(word.casefold(), len(words)) for word in dict.fromkeys(values)}
         coded = np.fromiter(map(codes.__getitem__, values), np.int32, len(values))
@@ -94,10 +103,11 @@ class Table:
             words.setdefault(fold(word) or word, code)
         return Column("label", row, coded.data, words=words)
 
-    def _pattern(self, name: str, row: int, values: ArrayLike) -> Column:
+    def _pattern(self, row: int, values: ArrayLike) -> Column:
         bits = np.array(values, np.uint64)
         self.matrix[row] = np.bitwise_count(bits)
-        self.matrix[row + 1 : row + 3].view(np.uint32)[:] = bits & 0xFFFFFFFF, bits >> 32
+        self.matrix[row + 1].view(np.uint32)[:] = bits & 0xFFFFFFFF
+        self.matrix[row + 2].view(np.uint32)[:] = bits >> 32
         return Column("pattern", row, bits.data)
 
     def __len__(self) -> int:
@@ -111,7 +121,8 @@ class Table:
         column = self.columns.get(name.casefold())
         if column is None:
             known = [each for each, other in self.columns.items() if other.kind in kinds]
-            raise SidemanError(f"no column {name!r}" + (f"; {suggest(name, known)}" if known else ""))
+            hint = f"; {suggest(name, known)}" if known else ""
+            raise SidemanError(f"no column {name!r}{hint}")
         if column.kind not in kinds:
             raise SidemanError(f"{name!r} is a {column.kind}, and this needs a {' or a '.join(kinds)}")
         return column
@@ -122,11 +133,13 @@ class Table:
         for name, wanted in query.items():
             if isinstance(wanted, str | list | tuple):
                 column = self.column(name, "label")
-                codes = {column.code(word) for word in ([wanted] if isinstance(wanted, str) else wanted)}
+                words = [wanted] if isinstance(wanted, str) else wanted
+                codes = {column.code(word) for word in words}
                 tests.append((column, sorted(codes - {-1})))
                 continue
-            low, high = (wanted.min, wanted.max) if isinstance(wanted, Span) else (wanted, wanted)
-            low, high = -math.inf if low is None else low, math.inf if high is None else high
+            span = wanted if isinstance(wanted, Span) else Span(wanted, wanted)
+            low = -math.inf if span.min is None else span.min
+            high = math.inf if span.max is None else span.max
             if not low <= high:
                 raise SidemanError(f"{name}: min is above max")
             column = self.column(name, "number")
@@ -151,10 +164,12 @@ class Table:
     def passes(self, query: Query) -> bytes:
         """By unit, 1 if it passes every test and 0 if not. Recent queries are remembered."""
         key = query_key(query)
-        if (mask := self._masks.get(key)) is None:
+        mask = self._masks.get(key)
+        if mask is None:
             if len(self._masks) >= 256:
                 self._masks.clear()
-            mask = self._masks[key] = (~self.misses(query).any(axis=0)).tobytes()
+            mask = (~self.misses(query).any(axis=0)).tobytes()
+            self._masks[key] = mask
         return mask
 
 
@@ -164,4 +179,8 @@ def query_key(query: Query) -> tuple[Any, ...]:
 
 
 def clamp(value: float, limit: float = LARGEST) -> float:
-    return -limit if value < -limit else limit if value > limit else value
+    if value < -limit:
+        return -limit
+    if value > limit:
+        return limit
+    return value

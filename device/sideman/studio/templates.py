@@ -100,7 +100,8 @@ def load_template(path: Path) -> Template:
                 raise SidemanError(f"{path}: unpacks to more than the limit of {_LIMIT_BYTES >> 20} MiB")
         data.seek(0)
         with np.load(data, allow_pickle=False) as arrays:
-            if (version := int(arrays["version"])) > VERSION:
+            version = int(arrays["version"])
+            if version > VERSION:
                 raise SidemanError(f"{path}: is a version {version} template; update Sideman to read it")
             kind = str(arrays["kind"])
             if kind == "tone":
@@ -119,7 +120,8 @@ def _numbers(array: np.ndarray) -> Audio:
 
 
 def _tone(arrays: Any) -> Tone:
-    hertz, amplitude = _numbers(arrays["hertz"]), _numbers(arrays["amplitude"])
+    hertz = _numbers(arrays["hertz"])
+    amplitude = _numbers(arrays["amplitude"])
     firsts, counts = arrays["tracks"].astype(np.int64).T
     pitch_hz = float(arrays["pitch_hz"])
     whole = counts.min() > 0 and counts.sum() == len(hertz) == len(amplitude)

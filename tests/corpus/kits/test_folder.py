@@ -4,7 +4,7 @@ import pytest
 from sideman.base.errors import SidemanError
 from sideman.corpus.drums import Drum
 from sideman.corpus.kits.find import load_kit
-from sideman.corpus.kits.takes import MAX_LAYERS, RING_SECONDS
+from sideman.corpus.kits.loading import MAX_LAYERS, RING_SECONDS
 from sideman.dsp.sounds import RATE
 from tests.corpus.kits.samples import pitch, tone
 

@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 from sideman.solver.changes import SetWeight
 from sideman.solver.constraints import Distance, Taboo
 from sideman.solver.curves import WALL
-from sideman.solver.domain import Domain, Pick, Picker
+from sideman.solver.domain import Domain, Pick
 from sideman.solver.maps import Crossfade
 from sideman.solver.nearest import Nearest
+from sideman.solver.picker import Picker
 from sideman.solver.speed import even_weights, random_table
 from sideman.solver.table import Table
 from tests.solver.reference import Reference
@@ -54,17 +55,17 @@ def world(count, smooth):
     picks,
 )
 def test_tree_and_scan_choose_as_pricing_every_unit_does(count, smooth, constraints, chosen, target, pick):
-    _, table, domain, chooser = world(count, smooth)
+    _, table, domain, picker = world(count, smooth)
     problem = problem_of(table, *constraints, Distance(name="near", column="y", target=target, map=chosen))
     for turn in range(4):
         problem.post(SetWeight("near", 10.0 ** (turn % 3 - 1)))
-        line = problem.lay_out(1)
-        costs = chooser.costs(domain, line.write(line.first))
+        sequence = problem.lay_out(1)
+        costs = picker.costs(domain, sequence.write(sequence.first))
         ranked = np.lexsort((domain.units, costs))
         for tree in (False, True):
-            best = chooser.best(domain, chooser.load(line.write(line.first)), tree)
+            best = picker.best(domain, picker.load(sequence.write(sequence.first)), tree)
             assert best == (costs.min(), domain.units[ranked[0]])
-        choose = partial(chooser.choose, domain, partial(line.write, line.first), pick, turn)
+        choose = partial(picker.choose, domain, partial(sequence.write, sequence.first), pick, turn)
         cost, unit = choose(tree=True)
         assert choose(tree=False) == (cost, unit)
         if np.isfinite(opened(cost)):
@@ -80,7 +81,7 @@ def test_tree_and_scan_choose_as_pricing_every_unit_does(count, smooth, constrai
 @settings(max_examples=25)
 @given(maps, maps, eighths, st.sampled_from([0.01, 1, 50]))
 def test_the_tree_under_maps_weights_and_taboo_finds_the_reference_cost(one, other, target, weight):
-    columns, table, domain, chooser = world(2049, True)
+    columns, table, domain, picker = world(2049, True)
     constraints = [
         Distance(name="x", column="x", target=target, map=one, weight=weight),
         Distance(name="y", column="y", target=target, map=other, shape="linear"),
@@ -88,8 +89,8 @@ def test_the_tree_under_maps_weights_and_taboo_finds_the_reference_cost(one, oth
     ]
     problem, reference, past = problem_of(table, *constraints), Reference(columns, constraints), []
     for _ in range(4):
-        line = problem.lay_out(1)
-        cost, unit = chooser.best(domain, chooser.load(line.write(line.first)), tree=True)
+        sequence = problem.lay_out(1)
+        cost, unit = picker.best(domain, picker.load(sequence.write(sequence.first)), tree=True)
         problem.increment(unit)
         past.append(unit)
     expected = min(reference.last([*past[:-1], each]) for each in range(len(table)))

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sideman.studio.mosaic.cascade import Cascade
-from sideman.studio.mosaic.curves import Curve
+from sideman.studio.mosaic.curves import TimeCurve
 from sideman.studio.mosaic.features import FEATURES
 from sideman.studio.mosaic.recipe import Tolerance
 
@@ -18,7 +18,7 @@ def test_the_search_agrees_with_plain_filtering(seed, order, percents):
     corpus, target = (rng.integers(0, 12, (count, 6)).astype(np.float32) for count in (40, 4))
     columns = order[: len(percents)]
     tests = [
-        Tolerance(FEATURES[column], Curve((percent,)))
+        Tolerance(FEATURES[column], TimeCurve((percent,)))
         for column, percent in zip(columns, percents, strict=True)
     ]
     cascade = Cascade(tests, corpus, target, np.arange(4.0))

@@ -5,9 +5,9 @@ import pytest
 
 from sideman.dsp.audiofile import read_audio
 from sideman.dsp.sounds import RATE
+from sideman.studio.separate.drum_candidates import measure, strokes
 from sideman.studio.separate.kit import cast
 from sideman.studio.separate.separation import separate
-from sideman.studio.separate.strokes import measure, strokes
 from tests.studio.found import EXAMPLES, clicks, noise
 
 SONIC_PI = Path("/usr/share/sonic-pi/samples")

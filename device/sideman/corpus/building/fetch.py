@@ -51,6 +51,7 @@ def download(url: str, sha256: str, path: Path, progress: Callable[[int, int | N
         raise SidemanError(f"{url}: cannot download: {getattr(error, 'reason', error)}") from None
     if len(data) < (total_bytes or 0):
         raise SidemanError(f"{url}: the download was cut short; try again")
-    if (found := hashlib.sha256(data).hexdigest()) != sha256.lower():
+    found = hashlib.sha256(data).hexdigest()
+    if found != sha256.lower():
         raise SidemanError(f"{url}: wrong SHA-256 hash: {found}, not {sha256}; nothing was built")
     path.write_bytes(data)

@@ -23,7 +23,7 @@ from sideman.dsp.sounds import Sounds, pack
 ANALYSIS = 1
 """Raise this when the same file would give other bars, so that the next build reads it again."""
 
-Part = tuple[list[Bar], Sounds]
+BarsAndSlices = tuple[list[Bar], Sounds]
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def origin_of(source: Source, options: Options) -> Origin:
 def work(job: BuildJob) -> str | None:
     """Do a job. Returns why the file gave no bars, if it gave none."""
     try:
-        part = _read(job.source, job.options)
+        result = _read(job.source, job.options)
     except SidemanError as error:
         cause = str(error)
     except OSError as error:
@@ -53,15 +53,16 @@ def work(job: BuildJob) -> str | None:
     except Exception as error:  # one odd file must not end a night's build
         cause = f"a fault in Sideman stopped its analysis ({type(error).__name__}: {error})"
     else:
-        _keep(part, job.result)
+        _keep(result, job.result)
         return None
     for name in (str(job.source.path), job.source.name):
         cause = cause.removeprefix(f"{name}: ").removeprefix(f"{name}, ")
     return cause
 
 
-def _read(source: Source, options: Options) -> Part:
-    listed, named = source.listed, source.named
+def _read(source: Source, options: Options) -> BarsAndSlices:
+    listed = source.listed
+    named = source.named
     if source.kind == "midi":
         return bars_from_midi(read_midi(source.path), source.name, listed, named, options), pack([])
     if source.kind == "notation":
@@ -73,8 +74,11 @@ def _read(source: Source, options: Options) -> Part:
 
     metre = options.metre or listed.metre or named.metre
     per_quarter = max(metre[1] / 4, 1) if metre else 1
+    bpm = options.bpm
+    if not bpm and listed.bpm:
+        bpm = listed.bpm * per_quarter
     hints = Hints(
-        bpm=options.bpm or (listed.bpm and listed.bpm * per_quarter),
+        bpm=bpm or None,
         beats=beats_in(metre) if metre else None,
         downbeat=options.downbeat_seconds,
         style=options.style or listed.style or named.style,
@@ -82,12 +86,14 @@ def _read(source: Source, options: Options) -> Part:
         all_drums=options.all_drums,
     )
     bars, slices = bars_from_recording(source.path, source.name, hints)
-    role = listed.role or ("fill" if named.role == "fill" else None)
+    role = listed.role
+    if not role and named.role == "fill":
+        role = "fill"
     return [replace(bar, role=role or bar.role) for bar in bars], slices
 
 
-def _keep(part: Part, path: Path) -> None:
-    bars, slices = part
+def _keep(result: BarsAndSlices, path: Path) -> None:
+    bars, slices = result
     rows = [(b.source, int(b.bar), b.style, b.role, float(b.bpm), int(b.beats), len(b.strokes)) for b in bars]
     with path.open("wb") as file:
         np.savez(
@@ -99,7 +105,7 @@ def _keep(part: Part, path: Path) -> None:
         )
 
 
-def result_of(job: BuildJob) -> Part | None:
+def result_of(job: BuildJob) -> BarsAndSlices | None:
     """What a job left, or None if it has not run or was cut off: the file carries its own checksums."""
     try:
         with job.result.open("rb") as file, np.load(file, allow_pickle=False) as kept:

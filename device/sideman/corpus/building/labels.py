@@ -12,9 +12,9 @@ from typing import Literal
 from sideman.base.errors import SidemanError
 from sideman.base.text import fold, read_text
 from sideman.corpus.styles import style_in, words_in
+from sideman.corpus.units import FASTEST_BPM, SLOWEST_BPM
 
 INFO_LIMIT_BYTES = 16 * 2**20
-SLOWEST_BPM, FASTEST_BPM = 20, 600
 
 _COLUMNS = {
     "file": ("midifilename", "filename", "file", "path", "name"),
@@ -76,13 +76,18 @@ def label_from_name(path: PurePath) -> Label:
 
 def _role_in(path: PurePath) -> str | None:
     """A file called `groove fill 2` is a fill, but a folder of `grooves and fills` says nothing."""
-    own, folder = (
-        {_ROLES[word] for word in (word.removesuffix("s") for word in words_in(name)) if word in _ROLES}
-        for name in (path.stem, path.parent.name)
-    )
+    own = _roles_named(path.stem)
+    if "fill" in own:
+        return "fill"
     if own:
-        return "fill" if "fill" in own else "groove"
+        return "groove"
+    folder = _roles_named(path.parent.name)
     return folder.pop() if len(folder) == 1 else None
+
+
+def _roles_named(name: str) -> set[str]:
+    singulars = [word.removesuffix("s") for word in words_in(name)]
+    return {_ROLES[word] for word in singulars if word in _ROLES}
 
 
 def path_key(path: str) -> str:

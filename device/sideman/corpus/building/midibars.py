@@ -8,9 +8,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from sideman.base.errors import SidemanError
+from sideman.corpus.building.incomplete_bars import end_on_bar_line, whole_fills, whole_grooves
 from sideman.corpus.building.labels import Label, Options
 from sideman.corpus.building.notemap import drum_hits
-from sideman.corpus.building.ragged import end_on_bar_line, whole_fills, whole_grooves
 from sideman.corpus.stroke_table import Floats, beat_of
 from sideman.corpus.styles import UNKNOWN
 from sideman.corpus.units import MAX_BEATS, STROKE, Bar, beats_in
@@ -31,7 +31,9 @@ def bars_from_midi(
     quarters = np.array([performance.quarters(time) for time in seconds.tolist()])
     style = options.style or listed.style or named.style or UNKNOWN
     untimed = performance.bpm == 120 and len(performance.tempos) == 1  # what a file says when nobody chose
-    said_bpm = listed.bpm or (named.bpm if untimed else None)
+    said_bpm = listed.bpm
+    if not said_bpm and untimed:
+        said_bpm = named.bpm
     role = listed.role or named.role or "groove"
 
     bars: list[Bar] = []
@@ -68,9 +70,9 @@ def _on_its_grid(performance: Performance, seconds: Floats, bpm: float | None) -
     def fit(tempo: float) -> float:
         return max(np.cos(2 * np.pi * seconds * tempo / 60 * steps).mean() for steps in (2, 3, 4))
 
-    return (
-        replace(performance, tempos=[(0.0, bpm)]) if fit(bpm) > fit(performance.bpm) + 0.25 else performance
-    )
+    if fit(bpm) > fit(performance.bpm) + 0.25:
+        return replace(performance, tempos=[(0.0, bpm)])
+    return performance
 
 
 def _sections(
@@ -111,7 +113,9 @@ def _cut(
     numbers = beat_of(position) // beats
     strokes = np.zeros(len(position), STROKE)
     strokes["position"] = position - numbers * beats
-    strokes["drum"], strokes["velocity"], strokes["slice"] = drums, velocities, -1
+    strokes["drum"] = drums
+    strokes["velocity"] = velocities
+    strokes["slice"] = -1
     for rows in np.split(np.arange(len(strokes)), np.flatnonzero(np.diff(numbers)) + 1):
         yield int(numbers[rows[0]]), rows, strokes[rows]
 

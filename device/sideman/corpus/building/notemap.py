@@ -43,9 +43,12 @@ def drum_hits(performance: Performance) -> list[tuple[float, int, int]]:
     for seconds, message in performance.events:
         if message[0] >> 4 == 9 and message[2]:
             channels.setdefault(message[0] & 15, []).append((seconds, message[1], message[2]))
-    notes = channels.get(_DRUM_CHANNEL) or sorted(
-        note for channel, own in channels.items() if _is_drum_part(performance, channel, own) for note in own
-    )
+    notes = channels.get(_DRUM_CHANNEL, [])
+    if not notes:
+        for channel, own in channels.items():
+            if _is_drum_part(performance, channel, own):
+                notes += own
+        notes.sort()
     pedal = any(m[0] >> 4 == 0xB and m[1] == _HAT_PEDAL_CONTROLLER for _, m in performance.events)
     drums = _note_map({note for _, note, _ in notes}, pedal)
     return [(seconds, drums[note], velocity) for seconds, note, velocity in notes if note in drums]
@@ -56,7 +59,8 @@ def _is_drum_part(performance: Performance, channel: int, notes: list[tuple[floa
     if any(message[0] == 0xC0 | channel and message[1] for _, message in performance.events):
         return False
     played = Counter(note for _, note, _ in notes)
-    known, core = (sum(played[note] for note in group) / len(notes) for group in (_DRUMS, _CORE))
+    known = sum(played[note] for note in _DRUMS) / len(notes)
+    core = sum(played[note] for note in _CORE) / len(notes)
     toms = sum(played[note] for note in (41, 43, 45, 47, 48, 50)) / len(notes)
     return known >= 0.9 and core >= 0.2 and core + toms >= 0.7
 

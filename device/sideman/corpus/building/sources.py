@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePath
 from typing import Literal
 
-from sideman.base.errors import SidemanError
+from sideman.base.errors import SidemanError, cause_of
 from sideman.base.text import printable
 from sideman.corpus import archive
 from sideman.corpus.building.labels import Label, label_from_name, path_key, read_info
@@ -72,9 +72,8 @@ class Finder:
         elif archive.is_archive(path):
             yield from self._archive(path, PurePath())
         else:
-            yield self._source(
-                path, _kind(path) or _guess(path), PurePath(path.name), "", str(path.resolve())
-            )
+            kind = _kind(path) or _guess(path)
+            yield self._source(path, kind, PurePath(path.name), "", str(path.resolve()))
 
     def _archive(self, path: Path, prefix: PurePath) -> Iterator[Source]:
         root = Path(tempfile.mkdtemp(dir=self._scratch))
@@ -93,16 +92,17 @@ class Finder:
 
     def _walk(self, root: Path) -> Iterator[Path]:
         def note(error: OSError) -> None:
-            self.problems[str(error.filename)] = (error.strerror or str(error)).lower()
+            self.problems[str(error.filename)] = cause_of(error)
 
         seen = {root.resolve()}
         for folder, folders, files in os.walk(root, onerror=note, followlinks=True):
-            below, folders[:] = sorted(folders), []
+            below = sorted(folders)
+            folders.clear()
             for name in below:
-                if (
-                    not archive.is_clutter(PurePath(name))
-                    and (real := Path(folder, name).resolve()) not in seen
-                ):
+                if archive.is_clutter(PurePath(name)):
+                    continue
+                real = Path(folder, name).resolve()
+                if real not in seen:
                     seen.add(real)
                     folders.append(name)
             wanted = (Path(folder, name) for name in sorted(files) if not archive.is_clutter(PurePath(name)))
@@ -135,9 +135,9 @@ def _read_info_in(folder: Path) -> dict[str, Label]:
 
 
 def _is_wanted(name: PurePath) -> bool:
-    return name.suffix.lower() in (*midifile.ENDINGS, ENDING, ".txt", ".csv") or audiofile.is_audio(
-        Path(name)
-    )
+    if name.suffix.lower() in (*midifile.ENDINGS, ENDING, ".txt", ".csv"):
+        return True
+    return audiofile.is_audio(Path(name))
 
 
 def _kind(path: Path) -> Kind | None:

@@ -22,7 +22,9 @@ def work_through(
 ) -> Generator[tuple[BuildJob, str | None], None, None]:
     """Yield each job as it ends, with the reason if it gave no bars."""
     if processes is None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        cores = os.cpu_count() or 1
+        if hasattr(os, "sched_getaffinity"):
+            cores = len(os.sched_getaffinity(0))
         recordings = sum(job.source.kind == "audio" for job in jobs)
         processes = min(cores, recordings + len(jobs) // _MIDI_FILES_WORTH_A_PROCESS)
     if processes < 2 or len(jobs) < 2:

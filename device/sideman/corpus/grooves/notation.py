@@ -50,6 +50,7 @@ _OTHER_SOUNDS = {
     (Drum.SNARE, "r"): Drum.RIMSHOT,
 }
 _LINE = re.compile(r"([^\s:=|]+)\s*[:=]?\s*(.*)")
+_DRUM_ROW = re.compile(r"(?im)(^|\r)[ \t\x80-\xff]*(kick|snare|hat|ride|stick)\b[\s:=|]*[-.xgo][-.xgo|\s]{3}")
 _TYPOGRAPHY = str.maketrans({"\u2026": "...", "\u2013": "-", "\u2014": "--", "\u200b": "", "\ufeff": ""})
 
 Note = tuple[float, float, Drum, str]
@@ -78,11 +79,7 @@ def looks_like_notation(path: Path) -> bool:
     """Whether a text file has a drum's row, as a loop pack's read-me has not."""
     with suppress(OSError), path.open("rb") as file:
         text = file.read(2**14).replace(b"\0", b"").decode("latin-1")
-        return bool(
-            re.search(
-                r"(?im)(^|\r)[ \t\x80-\xff]*(kick|snare|hat|ride|stick)\b[\s:=|]*[-.xgo][-.xgo|\s]{3}", text
-            )
-        )
+        return _DRUM_ROW.search(text) is not None
     return False
 
 
@@ -93,7 +90,8 @@ def parse_grooves(text: str, name: str) -> list[Groove]:
     grooves: list[Groove] = []
     for number, line in enumerate(text.translate(_TYPOGRAPHY).split("\n"), 1):
         try:
-            if line := line.partition("#")[0].strip():
+            line = line.partition("#")[0].strip()
+            if line:
                 _read_line(line, number, defaults, grooves)
         except ValueError as error:
             raise SidemanError(f"{name}, line {number}: {error}") from None
@@ -111,11 +109,16 @@ def parse_grooves(text: str, name: str) -> list[Groove]:
 
 def _read_line(line: str, number: int, defaults: Groove, grooves: list[Groove]) -> None:
     found = _LINE.fullmatch(line)
-    word, value = (fold(found[1]), found[2]) if found else ("", "")
+    word = fold(found[1]) if found else ""
+    value = found[2] if found else ""
     if word in ("groove", "fill") or (word in _ROWS and not grooves):
         if len(grooves) == LIMIT_GROOVES:
             raise ValueError(f"a file may have at most {LIMIT_GROOVES} grooves and fills")
-        role, title = ("groove", "") if word in _ROWS else (word, " ".join(value.split())[:60])
+        role = "groove"
+        title = ""
+        if word not in _ROWS:
+            role = word
+            title = " ".join(value.split())[:60]
         grooves.append(replace(defaults, name=title or role, role=role, line=number, rows=[]))
     if word in _ROWS:
         _add_row(grooves[-1], _ROWS[word], value)
@@ -123,13 +126,17 @@ def _read_line(line: str, number: int, defaults: Groove, grooves: list[Groove]) 
         known = [*_SETTINGS, *_ROWS]
         raise ValueError(f"{line.split()[0][:30]!r} is not a drum or a setting; {suggest(word[:30], known)}")
     elif word not in ("groove", "fill"):
-        _set(grooves[-1] if grooves and not grooves[-1].rows else defaults, word, value.strip("\"'"))
+        settled = defaults
+        if grooves and not grooves[-1].rows:
+            settled = grooves[-1]
+        _set(settled, word, value.strip("\"'"))
 
 
 def _set(groove: Groove, word: str, value: str) -> None:
     def number(least: float, most: float) -> float:
         with suppress(ValueError):
-            if least <= (parsed := float(value.lower().removesuffix("bpm").replace(",", "."))) <= most:
+            parsed = float(value.lower().removesuffix("bpm").replace(",", "."))
+            if least <= parsed <= most:
                 return parsed
         raise ValueError(f"{word} must be a number from {least} to {most}, not {value[:30]!r}")
 

@@ -5,6 +5,7 @@ the last bar. Each fill is also played alone at each of its own. Time drifts by 
 beat to beat, with all four limbs together, and each stroke strays a little from that.
 """
 
+import math
 import zlib
 from collections.abc import Sequence
 
@@ -19,17 +20,14 @@ from sideman.corpus.units import EARLY_BEATS, STROKE, Bar
 PHRASE_BARS = 8
 
 _SWELL = 0.07
-_DRIFT_SECONDS, _STRAY_SECONDS, _FLAM_SECONDS = 0.003, 0.0025, 0.024
+_DRIFT_SECONDS = 0.003
+_STRAY_SECONDS = 0.0025
+_FLAM_SECONDS = 0.024
 _VELOCITY_SPREAD = 0.04
 _MARK_FORCE = {"x": 1.0, "X": 1.18, "g": 0.4, "f": 1.1, "d": 0.7}
 _DRUM_FORCE = np.ones(len(Drum))
-_DRUM_FORCE[[Drum.HAT_CLOSED, Drum.HAT_OPEN, Drum.HAT_PEDAL, Drum.RIDE, Drum.SHAKER]] = (
-    0.8,
-    0.85,
-    0.8,
-    0.85,
-    0.8,
-)
+_DRUM_FORCE[[Drum.HAT_CLOSED, Drum.HAT_PEDAL, Drum.SHAKER]] = 0.8
+_DRUM_FORCE[[Drum.HAT_OPEN, Drum.RIDE]] = 0.85
 _BOUNCES = (Drum.HAT_CLOSED, Drum.RIDE, Drum.SHAKER, Drum.TAMBOURINE)
 
 
@@ -38,20 +36,23 @@ def perform(grooves: Sequence[Groove], source: str) -> list[Bar]:
     written = [[_strokes(notes, groove) for notes in groove.bars()] for groove in grooves]
     endings: dict[tuple[str, int, str], list[Floats]] = {}
     for groove, score in zip(grooves, written, strict=True):
-        for dynamic in groove.dynamics if groove.role == "fill" else ():
-            endings.setdefault((groove.style, groove.beats, dynamic), []).append(score[-1])
+        if groove.role == "fill":
+            for dynamic in groove.dynamics:
+                endings.setdefault((groove.style, groove.beats, dynamic), []).append(score[-1])
 
     bars = []
-    for turn, (groove, score, name) in enumerate(
-        zip(grooves, written, unique(g.name for g in grooves), strict=True)
-    ):
-        length = len(score) if groove.role == "fill" else -(-PHRASE_BARS // len(score)) * len(score)
+    names = unique(groove.name for groove in grooves)
+    for turn, (groove, score, name) in enumerate(zip(grooves, written, names, strict=True)):
+        length = len(score)
+        if groove.role != "fill":
+            length *= math.ceil(PHRASE_BARS / len(score))
         played: list[tuple[str, Floats, float]] = []
         for dynamic in groove.dynamics:
             for bar in range(length):
                 level = DYNAMICS[dynamic] * (1 + _SWELL * ((2 * bar + 1) / length - 1))
                 played.append((groove.role, score[bar % len(score)], level))
-            if length > len(score) and (fills := endings.get((groove.style, groove.beats, dynamic))):
+            fills = endings.get((groove.style, groove.beats, dynamic))
+            if fills and length > len(score):
                 played[-1] = ("fill", fills[turn % len(fills)], played[-1][2])
         bars += _play([each for each in played if len(each[1])], groove, f"{source}/{name}")
     return bars
@@ -91,10 +92,10 @@ def _play(played: list[tuple[str, Floats, float]], groove: Groove, source: str) 
 
     strokes = np.zeros(len(bar), STROKE)
     strokes["position"] = position.clip(0.01 - EARLY_BEATS, groove.beats - EARLY_BEATS - 0.001)
-    strokes["velocity"] = np.rint(level * force * _DRUM_FORCE[drum] * (1 + touch * _VELOCITY_SPREAD)).clip(
-        12, 127
-    )
-    strokes["drum"], strokes["slice"] = drum, -1
+    velocity = level * force * _DRUM_FORCE[drum] * (1 + touch * _VELOCITY_SPREAD)
+    strokes["velocity"] = np.rint(velocity).clip(12, 127)
+    strokes["drum"] = drum
+    strokes["slice"] = -1
     strokes = strokes[np.lexsort((strokes["position"], bar))]
     ends = np.cumsum(counts).tolist()
     return [

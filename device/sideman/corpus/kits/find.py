@@ -15,7 +15,8 @@ from sideman.corpus.kits.level import level
 from sideman.corpus.kits.pieces import complete, read_pieces
 from sideman.dsp.audiofile import is_audio
 
-DEFAULT, SYNTH = "GMRockKit", "synth"
+DEFAULT = "GMRockKit"
+SYNTH = "synth"
 ARCHIVE = ".h2drumkit"
 MAX_FILES = 5000
 MAX_ARCHIVE_BYTES = 2**30

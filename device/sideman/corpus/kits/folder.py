@@ -31,16 +31,18 @@ def read_folder(folder: Path, files: list[Path]) -> list[Instrument]:
         if not identify(name) and path.parent != folder and identify(path.parent.name):
             name = path.parent.name
         gathered[name].append((force, path))
-    return [
-        Instrument(name, _layers(found), note=int(name) if name.isdecimal() else None)
-        for name, found in gathered.items()
-    ]
+    instruments = []
+    for name, found in gathered.items():
+        note = int(name) if name.isdecimal() else None
+        instruments.append(Instrument(name, _layers(found), note=note))
+    return instruments
 
 
 def _split(stem: str) -> tuple[str, int | None]:
     """A file's name as the drum's name and, if it says one, the force."""
     kept: list[str] = []
-    force, last = None, ""
+    force = None
+    last = ""
     for word in words(stem):
         if word in _FORCE:
             force = _FORCE[word]

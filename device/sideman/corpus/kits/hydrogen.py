@@ -75,10 +75,14 @@ def _instrument(element: Element, known: dict[str, Path]) -> Instrument:
     components = element.findall("instrumentComponent")[:MAX_MICROPHONES] or [element]
     microphones = [ranges for each in components if (ranges := _ranges(each, known, offset))]
     layers = {}
-    for low, high, sample in microphones[0] if microphones else []:
+    main = microphones[0] if microphones else []
+    for low, high, sample in main:
         middle = (low + high) / 2
-        beside = [[each for a, b, each in ranges if a <= middle <= b][:1] for ranges in microphones[1:]]
-        layers[high] = Layer((sample, *(each for found in beside for each in found)), high)
+        samples = [sample]
+        for ranges in microphones[1:]:
+            matching = [each for softest, hardest, each in ranges if softest <= middle <= hardest]
+            samples += matching[:1]
+        layers[high] = Layer(tuple(samples), high)
     balance = _number(element, "pan_R", 1, 0, 1) - _number(element, "pan_L", 1, 0, 1)
     note = int(_number(element, "midiOutNote", 0, 0, 127))
     # Hydrogen numbers instruments from 36 unless told otherwise, and then the note means nothing.

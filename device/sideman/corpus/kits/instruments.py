@@ -1,4 +1,4 @@
-"""A kit on its way in: `Instrument`s name files on disk, and a `KitPiece` holds one drum's audio."""
+"""A kit while it is loaded: an `Instrument` names files on disk, and a `KitPiece` holds one drum's audio."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -42,8 +42,8 @@ class LoadedSample:
 
 @dataclass(frozen=True)
 class KitPiece:
-    """One drum or cymbal, with its takes from soft to hard."""
+    """One drum or cymbal, with its samples from soft to hard."""
 
     name: str
-    takes: tuple[LoadedSample, ...]
+    samples: tuple[LoadedSample, ...]
     pan: float = 0.0

@@ -1,4 +1,4 @@
-"""A kit, ready to play."""
+"""A loaded kit: its sounds, and which one each drum plays at each velocity."""
 
 from dataclasses import dataclass
 

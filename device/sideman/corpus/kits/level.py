@@ -62,8 +62,8 @@ def level(name: str, pieces: Mapping[Drum, KitPiece]) -> Kit:
     gain = np.zeros((len(Drum), 128))
     for drum in Drum:
         piece = pieces[drum]
-        layers = [_place(take, drum, piece.pan) for take in piece.takes]
-        layer = np.searchsorted([take.top for take in piece.takes[:-1]], np.arange(128) / 127)
+        layers = [_place(sample, drum, piece.pan) for sample in piece.samples]
+        layer = np.searchsorted([sample.top for sample in piece.samples[:-1]], np.arange(128) / 127)
         heard = np.array([loudness(each.audio) for each in layers])
         sound[drum] = len(sounds) + layer
         gain[drum] = 10 ** (BALANCE_DB[drum] / 20) * _CURVE / heard[layer]
@@ -76,12 +76,12 @@ def level(name: str, pieces: Mapping[Drum, KitPiece]) -> Kit:
     return Kit(name, pack(sounds), sound, gain.astype(np.float32), tuple(pieces[drum].name for drum in Drum))
 
 
-def _place(take: LoadedSample, drum: Drum, pan: float) -> Sound:
-    """Pan a take, and let the hi-hat's strokes cut each other off."""
-    stereo = np.empty((len(take.audio), 2), np.float32)
+def _place(sample: LoadedSample, drum: Drum, pan: float) -> Sound:
+    """Pan a sample, and let the hi-hat's strokes cut each other off."""
+    stereo = np.empty((len(sample.audio), 2), np.float32)
     for side, sign in enumerate((-1, 1)):
-        channel = take.audio if take.audio.ndim == 1 else take.audio[:, side]
+        channel = sample.audio if sample.audio.ndim == 1 else sample.audio[:, side]
         stereo[:, side] = channel * (1 + sign * _WIDTH * pan)
     if drum in _CHOKE_FRAMES:
-        return Sound(stereo, take.lead, HAT_GROUP, HAT_GROUP, _CHOKE_FRAMES[drum])
-    return Sound(stereo, take.lead)
+        return Sound(stereo, sample.lead, HAT_GROUP, HAT_GROUP, _CHOKE_FRAMES[drum])
+    return Sound(stereo, sample.lead)

@@ -15,7 +15,8 @@ from sideman.corpus.kits.instruments import Instrument
 _HAT = "hat|hats|hihat|hihats|hh|charleston"
 _TOM = "tom|toms|tomtom|rack"
 _HAND_DRUM = "bongo|conga|djembe|timbale|tabla"
-_LOW, _HIGH = "low|lo", "high|hi"
+_LOW = "low|lo"
+_HIGH = "high|hi"
 
 # Each rule: the drum, the doubt, and groups of words of which the name must have one from each.
 _RULES: tuple[tuple[Drum, int, tuple[str, ...]], ...] = (
@@ -90,7 +91,10 @@ def words(name: str) -> list[str]:
     found: list[str] = []
     for word in re.findall(r"[^\W\d_]+|[0-9]{1,9}", spaced.casefold()):
         joined = _JOINED.fullmatch(word)
-        found += filter(None, joined.groups()) if joined else [word.lstrip("0") or "0"]
+        if joined:
+            found += filter(None, joined.groups())
+        else:
+            found.append(word.lstrip("0") or "0")
     return found
 
 
@@ -103,7 +107,11 @@ def identify(name: str, note: int | None = None) -> tuple[Drum, int] | None:
 
     for drum, doubt, groups in _RULES:
         if all(map(has, groups)):
-            return drum, doubt + 3 * has(_ODD_STROKE) + has("jazz")
+            if has(_ODD_STROKE):
+                doubt += 3
+            if has("jazz"):
+                doubt += 1
+            return drum, doubt
     return (_NOTES[note], _NOTE_DOUBT) if note in _NOTES else None
 
 

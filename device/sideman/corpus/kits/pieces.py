@@ -7,9 +7,9 @@ import numpy as np
 
 from sideman.corpus.drums import Drum
 from sideman.corpus.kits.instruments import Instrument, KitPiece
+from sideman.corpus.kits.loading import RING_SECONDS, read_piece, resample, trim
 from sideman.corpus.kits.names import candidates
 from sideman.corpus.kits.synth import synthesise
-from sideman.corpus.kits.takes import RING_SECONDS, read_piece, resample, trim
 from sideman.dsp.sounds import RATE
 
 STAND_INS: dict[Drum, tuple[tuple[Drum, float], ...]] = {
@@ -28,14 +28,21 @@ STAND_INS: dict[Drum, tuple[tuple[Drum, float], ...]] = {
 
 _TRIES = 4
 _METAL = {
-    *(Drum.HAT_CLOSED, Drum.HAT_OPEN, Drum.HAT_PEDAL),
-    *(Drum.CRASH, Drum.CRASH_2, Drum.RIDE, Drum.BELL, Drum.COWBELL),
+    Drum.HAT_CLOSED,
+    Drum.HAT_OPEN,
+    Drum.HAT_PEDAL,
+    Drum.CRASH,
+    Drum.CRASH_2,
+    Drum.RIDE,
+    Drum.BELL,
+    Drum.COWBELL,
 }
 
 
 def read_pieces(instruments: list[Instrument]) -> dict[Drum, KitPiece]:
     """The drums that the kit has. No sound plays two of them, though kits often list one twice."""
-    pieces, taken = {}, set()
+    pieces = {}
+    taken = set()
     for drum, found in sorted(candidates(instruments).items()):
         fresh = [each for each in found if each.layers and _sound_of(each) not in taken]
         for instrument in fresh[:_TRIES]:
@@ -54,7 +61,7 @@ def _sound_of(instrument: Instrument) -> tuple[Path, float]:
 
 def _booms(piece: KitPiece) -> bool:
     """Whether most of it lies below 200 Hz, as no cymbal's or bell's sound does."""
-    power = np.abs(np.fft.rfft(piece.takes[-1].audio[: RATE // 10].T, RATE // 10)) ** 2
+    power = np.abs(np.fft.rfft(piece.samples[-1].audio[: RATE // 10].T, RATE // 10)) ** 2
     return bool(power[..., 2:20].sum() > power[..., 20:].sum())
 
 
@@ -67,10 +74,10 @@ def _stand_in(drum: Drum, pieces: dict[Drum, KitPiece]) -> KitPiece:
     for relative, semitones in STAND_INS.get(drum, ()):
         if piece := pieces.get(relative):
             tuned = (
-                trim(resample(take.audio, RATE, semitones), take.top, RING_SECONDS[drum])
-                for take in piece.takes
+                trim(resample(sample.audio, RATE, semitones), sample.top, RING_SECONDS[drum])
+                for sample in piece.samples
             )
-            if takes := tuple(filter(None, tuned)):
+            if samples := tuple(filter(None, tuned)):
                 name = f"{piece.name}, tuned {semitones:+g}" if semitones else piece.name
-                return replace(piece, name=name, takes=takes)
+                return replace(piece, name=name, samples=samples)
     return synthesise(drum)

@@ -148,5 +148,5 @@ def synthesise(drum: Drum) -> KitPiece:
     layers = recipe()
     fade = layers.shape[1] // 8
     layers[:, -fade:] *= np.linspace(1, 0, fade, dtype=np.float32)
-    takes = tuple(LoadedSample(audio, float(force)) for audio, force in zip(layers, FORCES, strict=True))
-    return KitPiece(f"synth {drum.name.lower().replace('_', ' ')}", takes, pan)
+    samples = tuple(LoadedSample(audio, float(force)) for audio, force in zip(layers, FORCES, strict=True))
+    return KitPiece(f"synth {drum.name.lower().replace('_', ' ')}", samples, pan)

@@ -21,7 +21,8 @@ LIMIT_HOURS = 2
 
 _SILENT_DB = -80
 _MOSTLY = 0.7
-_BREAK_BARS, _BREAK_SECONDS = 1.6, 3.0
+_BREAK_BARS = 1.6
+_BREAK_SECONDS = 3.0
 
 
 @dataclass(frozen=True)
@@ -74,10 +75,12 @@ def analyse(path: Path, hints: Hints) -> Analysis:
 
 def analyse_bands(bands: Bands, hints: Hints, numbers: Sequence[float] = ()) -> Analysis:
     """`numbers` are those in the file's name, of which one may be its tempo."""
-    hits, odds = find_hits(bands), drum_odds(bands)
+    hits = find_hits(bands)
+    odds = drum_odds(bands)
     if bands.levels.max() < _SILENT_DB:
         hits = hits.between(0, 0)
-    solos = find_solos(bands, np.full_like(odds, np.inf) if hints.all_drums else odds, hits.times)
+    solo_odds = np.full_like(odds, np.inf) if hints.all_drums else odds
+    solos = find_solos(bands, solo_odds, hits.times)
     count = count_bars(hits, solos, bands.seconds, hints)
     alone = sum(end - start for start, end in solos)
     if solos and not hints.downbeat and alone > _MOSTLY * (hits.times[-1] - hits.times[0]):
@@ -96,9 +99,11 @@ def analyse_bands(bands: Bands, hints: Hints, numbers: Sequence[float] = ()) -> 
 
 
 def _looped(found: Analysis, loop: RecordedLoop) -> Analysis:
-    seconds, period = found.bands.seconds, 60 / loop.bpm
+    seconds = found.bands.seconds
+    period = 60 / loop.bpm
     bars = [Measure(i * loop.metre * period, loop.bpm, loop.metre) for i in range(loop.bars)]
-    end, solos = min(bars[-1].end, seconds), found.solos
+    end = min(bars[-1].end, seconds)
+    solos = found.solos
     if (
         len(solos) == 1
         and solos[0][0] < found.hits.times[0] + 0.5

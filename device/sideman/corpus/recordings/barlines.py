@@ -52,11 +52,13 @@ def _steadied(beats: Floats, metre: int) -> list[Measure]:
     places = lines[knots]
     if len(knots) == 2:
         places = np.polyval(np.polyfit(np.arange(len(beats)), beats, 1), [0, len(beats) - 1]).astype(float)
-    bars, start = [], round(places[0] * RATE) / RATE
+    bars = []
+    start = round(places[0] * RATE) / RATE
     for (first, last), end in zip(pairwise(knots), places[1:].tolist(), strict=True):
         count = (last - first) * metre
         bpm = 60 * count / (end - start)
-        bpm = round(bpm, 0 if abs(start + 60 * count / round(bpm) - end) < _ROUNDING_SECONDS else 2)
+        fits_whole_bpm = abs(start + 60 * count / round(bpm) - end) < _ROUNDING_SECONDS
+        bpm = round(bpm, 0 if fits_whole_bpm else 2)
         for _ in range(last - first):
             bars.append(Measure(start, bpm, metre))
             start = bars[-1].end

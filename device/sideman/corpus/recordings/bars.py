@@ -56,16 +56,22 @@ def bars_from_recording(path: Path, source: str, hints: Hints) -> tuple[list[Bar
 
 def plan_bars(found: Analysis, source: str, hints: Hints) -> Plan:
     """Units that start on a later beat are numbered after the true bars, so each still leads to the next."""
-    plan, style = Plan([], [], []), hints.style or STYLE
+    plan = Plan([], [], [])
+    style = hints.style or STYLE
     runs = [(run, *strokes_of(found, run, plan.cuts)) for run in _within_limit(found.count.runs)]
     number = 0
     for shift in range(found.count.metre if hints.cut == "beat" else 1):
-        bars, end = [], 0.0
+        bars = []
+        end = 0.0
         for run, positions, strokes in runs:
             skipped = (run[0].start - end) / (run[0].end - run[0].start)
-            number += max(round(skipped), 1) if end or shift else int(skipped + 0.25)
+            if end or shift:
+                number += max(round(skipped), 1)
+            else:
+                number += int(skipped + 0.25)
             in_beat = beat_of(positions)
-            for i, place in enumerate(run[: len(run) - bool(shift)]):
+            whole = run[:-1] if shift else run  # a unit that starts late in the last bar would be cut short
+            for i, place in enumerate(whole):
                 first = i * place.beats + shift
                 rows = slice(*in_beat.searchsorted([first, first + place.beats]))
                 own = strokes[rows].copy()
@@ -73,7 +79,8 @@ def plan_bars(found: Analysis, source: str, hints: Hints) -> Plan:
                 if len(own):
                     bars.append(Bar(source, number + i, style, "groove", place.bpm, place.beats, own))
                     plan.places.append(replace(place, start=place.start + shift * 60 / place.bpm))
-            number, end = number + len(run), run[-1].end
+            number += len(run)
+            end = run[-1].end
         plan.bars.extend(_with_fills(bars))
     return plan
 
@@ -94,9 +101,9 @@ def _within_limit(runs: list[list[Measure]]) -> list[list[Measure]]:
 
 def _with_fills(bars: list[Bar]) -> list[Bar]:
     """A fill is known by how it departs from the bars around it, so most bars are never fills."""
-    fills = [kind == "fill" for kind in kinds(StrokeTable(bars))] if len(bars) > 1 else [False] * len(bars)
-    return (
-        bars
-        if all(fills)
-        else [replace(bar, role="fill") if fill else bar for bar, fill in zip(bars, fills, strict=True)]
-    )
+    if len(bars) < 2:
+        return bars
+    fills = [kind == "fill" for kind in kinds(StrokeTable(bars))]
+    if all(fills):
+        return bars
+    return [replace(bar, role="fill") if fill else bar for bar, fill in zip(bars, fills, strict=True)]

@@ -1,5 +1,7 @@
-"""Counting through a recording. Each solo and each stretch between is counted by itself, since an edit may
-lie at any edge; they share only the metre and a liking for one tempo.
+"""Finds the tempo, beats and whole bars of a recording.
+
+Each solo and each stretch between is counted by itself, since an edit may lie at any edge. They share only
+the metre and a preference for one tempo.
 """
 
 from dataclasses import dataclass
@@ -17,7 +19,8 @@ from sideman.corpus.recordings.solos import Span
 from sideman.dsp.beats import Floats, snapped
 
 _EDGE_SECONDS = 0.22  # how far out the edge of a solo may be
-_START_ODDS, _BREAK_ODDS = 4.0, 16.0
+_START_ODDS = 4.0
+_BREAK_ODDS = 16.0
 
 
 @dataclass(frozen=True)
@@ -50,15 +53,17 @@ def count_bars(hits: Hits, solos: list[Span], seconds: float, hints: Hints) -> C
     downbeats: list[float] = []
     runs: list[list[Measure]] = []
     for (start, end), track in tracked:
-        own, track = hits.between(track[0] - 0.1, end), _carried_on(track, end)
+        own = hits.between(track[0] - 0.1, end)
+        track = _carried_on(track, end)
         if hints.downbeat is not None and start - _EDGE_SECONDS <= hints.downbeat < end - _EDGE_SECONDS:
             track, numbers = _counted_from(hints.downbeat, track, own, length)
         else:
-            odds = (
-                _BREAK_ODDS if (start, end) in solos and _is_break(start, end, track, length) else _START_ODDS
-            )
+            odds = _START_ODDS
+            if (start, end) in solos and _is_break(start, end, track, length):
+                odds = _BREAK_ODDS
             numbers = metre.count(metre.pattern(own, track), length, odds)
-        shown = (track < end - _EDGE_SECONDS / 2) & (track > (beats[-1] + 0.2 if beats else -1))
+        earliest = beats[-1] + 0.2 if beats else -1
+        shown = (track < end - _EDGE_SECONDS / 2) & (track > earliest)
         beats += track[shown].tolist()
         downbeats += track[shown & (numbers == 0) & (track > (hints.downbeat or 0) - 0.1)].tolist()
         if (start, end) in solos:

@@ -8,9 +8,7 @@ from pathlib import PurePath
 from typing import Literal
 
 from sideman.base.errors import SidemanError
-from sideman.corpus.units import MAX_BEATS
-
-SLOWEST_BPM, FASTEST_BPM = 20, 600
+from sideman.corpus.units import FASTEST_BPM, MAX_BEATS, SLOWEST_BPM
 
 _NUMBER = r"(?<!\d)(\d{2,3}(?:[.,]\d{1,3})?)(?!\d)"
 _STATED = (re.compile(rf"{_NUMBER}[ _-]?bpm"), re.compile(rf"(?:bpm|tempo)[ _=-]?{_NUMBER}"))

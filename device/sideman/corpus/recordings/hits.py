@@ -1,4 +1,4 @@
-"""What was struck, when, and how hard.
+"""Finds the strokes of a recording: which drum was struck, when, and how hard.
 
 Every small rise in level is a suspect. A classifier sees the bands just before and after it, measured
 against the loudest that each band gets nearby, so that neither level nor tone controls matter, and says
@@ -44,7 +44,8 @@ _PATCH = np.array([-9, -5, -3, -2, -1, 0, 1, 2, 3, 5, 8, 13])
 _PATCH_ALONE = np.array([0, 1, 2, 3, 5, 8, 12, 18, 26, 40])
 _RANGE_DB = 70
 _SUSPECT_DB = 0.45
-_PASSAGE, _CONTEXT = 20 * LEVELS_PER_SECOND, 8 * LEVELS_PER_SECOND
+_PASSAGE = 20 * LEVELS_PER_SECOND
+_CONTEXT = 8 * LEVELS_PER_SECOND
 _SURE = 0.5
 _HOPELESS_LOG_ODDS = -4.5
 _FLAM_SECONDS = 0.045
@@ -74,17 +75,21 @@ class Hits:
         parts = [part for part in (SNARE, KICK, TOM) if chances[part] > _SURE]
         if chances[HAT:].sum() > _SURE:
             parts.append(HAT + int(chances[HAT:].argmax()))
-        return [
-            (
-                tom(self.pitches_hz[hit]) if part == TOM else PARTS[part],
-                round(self.velocities[hit, part].item()),
-            )
-            for part in parts or [int(chances.argmax())]
-        ]
+        if not parts:
+            parts.append(int(chances.argmax()))
+        drums = []
+        for part in parts:
+            drum = tom(self.pitches_hz[hit]) if part == TOM else PARTS[part]
+            drums.append((drum, round(self.velocities[hit, part].item())))
+        return drums
 
 
 def tom(pitch_hz: float) -> Drum:
-    return Drum.TOM_LOW if pitch_hz < 100 else Drum.TOM_MID if pitch_hz < 145 else Drum.TOM_HIGH
+    if pitch_hz < 100:
+        return Drum.TOM_LOW
+    if pitch_hz < 145:
+        return Drum.TOM_MID
+    return Drum.TOM_HIGH
 
 
 def find_hits(bands: Bands) -> Hits:
@@ -98,14 +103,18 @@ def find_hits(bands: Bands) -> Hits:
     chances = nets.chances(odds)
     real = np.flatnonzero(odds[:, 0] + log_odds_from_repeats(times, chances[:, 0]) > 0)
     kept = real[apart(times[real], odds[real, 0])]
-    frames, times, chances = frames[kept], times[kept], chances[kept, 1:]
+    frames = frames[kept]
+    times = times[kept]
+    chances = chances[kept, 1:]
 
-    before, *after = (10 ** (_at(bands.levels, frames + step) / 10) for step in (-3, 1, 2, 3))
+    before = 10 ** (_at(bands.levels, frames - 3) / 10)
+    after = [10 ** (_at(bands.levels, frames + step) / 10) for step in (1, 2, 3)]
     heard = np.maximum.reduce(after)
     gained = np.maximum(heard - before, 0.1 * heard)
     # Two hands that land a little apart make one onset, so that no change of tempo pulls them apart.
     firsts = apart(times, np.ones_like(times), _FLAM_SECONDS)
-    chances, gained = np.maximum.reduceat(chances, firsts), np.maximum.reduceat(gained, firsts)
+    chances = np.maximum.reduceat(chances, firsts)
+    gained = np.maximum.reduceat(gained, firsts)
     return Hits(times[firsts], chances, _velocities(gained, chances), BAND_HZ[gained[:, :9].argmax(axis=1)])
 
 

@@ -17,7 +17,9 @@ LONGEST_SECONDS = 66.0
 _BAR_COUNTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32)
 _SLACK_SECONDS = 0.06  # an MP3 encoder's padding
 _LAGS = np.arange(-0.01, 0.032, 0.004)  # attacks come a little after the line where a loop was cut
-_TIGHT, _ON_GRID, _BARELY_ON_GRID = 0.75, 0.45, 0.15
+_TIGHT = 0.75
+_ON_GRID = 0.45
+_BARELY_ON_GRID = 0.15
 _CUT_SECONDS = 1e-4
 _WANDER_SECONDS = 0.03
 
@@ -59,15 +61,20 @@ def find_loop(
     passes = range(-int(5 / seconds) - 1, int(5 / seconds) + 2)
     tables = (np.concatenate([t] * len(passes)) for t in (hits.chances, hits.velocities, hits.pitches_hz))
     looped = Hits(np.concatenate([hits.times + i * seconds for i in passes]), *tables)
-    found, best = None, 0.55 * pulse.belief(hits, (0, seconds), 60 / (rival_bpm or 120))
-    for count in sorted(
-        {bars * each for bars in _BAR_COUNTS for each in ([beats] if beats else (4, 3, 5, 7))}
-    ):
+    found = None
+    best = 0.55 * pulse.belief(hits, (0, seconds), 60 / (rival_bpm or 120))
+    metres = [beats] if beats else [4, 3, 5, 7]
+    for count in sorted({bars * each for bars in _BAR_COUNTS for each in metres}):
         period = seconds / count
         named = [n for n in numbers if n and abs(count * 60 / n - seconds) < 0.02]
         fit, lag = _fit(hits, period)
         cut = _cut_to_a_whole_tempo(seconds, count)
-        least_fit = 0 if cut else _BARELY_ON_GRID if named else _ON_GRID
+        if cut:
+            least_fit = 0.0
+        elif named:
+            least_fit = _BARELY_ON_GRID
+        else:
+            least_fit = _ON_GRID
         if not SLOWEST_BPM <= 60 / period <= FASTEST_BPM or fit < least_fit:
             continue
         each = _metres(hits, period, count, beats)[0]
@@ -76,13 +83,20 @@ def find_loop(
         if count % each or count // each not in _BAR_COUNTS:
             continue
         tracked = rival_bpm and abs(rival_bpm * period / 60 - 1) < 0.003 and hits.times[0] < 0.03
-        score = _agreement(looped, seconds, period, lag) + 0.7 * bool(cut or (tracked and fit > _TIGHT))
+        score = _agreement(looped, seconds, period, lag)
+        if cut or (tracked and fit > _TIGHT):
+            score += 0.7
         score *= pulse.plausibility(period)
-        score = 3 * score + 0.3 if named else score * (0.6 if each != 4 and count < 12 and not beats else 1)
+        if named:
+            score = 3 * score + 0.3
+        elif each != 4 and count < 12 and not beats:
+            score *= 0.6
         if score > best and _starts_a_bar(hits, period, count, each, 8):
             whole = named[0] if named else round(60 / period)
             exact = abs(count * 60 / whole - seconds) < (0.02 if named else 0.001)
-            found, best = RecordedLoop(float(whole) if exact else 60 / period, each, count // each), score
+            bpm = float(whole) if exact else 60 / period
+            found = RecordedLoop(bpm, each, count // each)
+            best = score
     return found
 
 
@@ -112,9 +126,8 @@ def _fit(hits: Hits, period: float) -> tuple[float, float]:
 def _agreement(looped: Hits, seconds: float, period: float, lag: float) -> float:
     """How far the classifier puts each onset where this grid does, give or take a twelfth."""
     times, chances = pulse.placings(looped, (0, seconds), period)
-    misses = (
-        (times[:, None] - lag) / period * pulse.TWELFTHS - np.arange(pulse.TWELFTHS) + 6
-    ) % pulse.TWELFTHS - 6
+    twelfths = (times[:, None] - lag) / period * pulse.TWELFTHS
+    misses = (twelfths - np.arange(pulse.TWELFTHS) + 6) % pulse.TWELFTHS - 6
     return float((chances * (np.abs(misses) < 1.3)).sum(axis=1).clip(0, 1).mean())
 
 
@@ -128,7 +141,7 @@ def _metres(hits: Hits, period: float, count: int, beats: int | None) -> list[in
 
 def _starts_a_bar(hits: Hits, period: float, count: int, beats: int, odds: float) -> bool:
     """A long take may be a whole number of bars by chance; a short file is given the benefit of the doubt."""
-    return (
-        count <= 4 * beats
-        or metre.count(metre.pattern(hits, np.arange(count, dtype=float) * period), beats, odds)[0] == 0
-    )
+    if count <= 4 * beats:
+        return True
+    played = metre.pattern(hits, np.arange(count, dtype=float) * period)
+    return metre.count(played, beats, odds)[0] == 0

@@ -16,9 +16,8 @@ from sideman.dsp.beats import Floats
 from sideman.dsp.sounds import Audio
 
 _REACH_BEATS = 8
-_STEP_EDGES = np.array(
-    [0.25, 0.52, 0.72]
-)  # from an eighth of a beat early; the last step takes a swung eighth
+_STEP_EDGES = np.array([0.25, 0.52, 0.72])
+"""In beats, from an eighth of a beat early. The last step takes a swung eighth."""
 _CLEARLY = 0.72
 _RECOUNT_COST = 40.0
 
@@ -47,11 +46,10 @@ def unlikeness(played: Audio, metre: int) -> float:
 def find_metre(played: Audio) -> int:
     """Three, four, five or seven."""
     misfits = {metre: unlikeness(played, metre) + 0.1 for metre in (4, 3, 5, 7) if len(played) >= 3 * metre}
-    return (
-        min(misfits, key=lambda metre: misfits[metre] * (_CLEARLY if metre == 4 else 1))
-        if 4 in misfits
-        else 4
-    )
+    if 4 not in misfits:
+        return 4
+    misfits[4] *= _CLEARLY
+    return min(misfits, key=lambda metre: misfits[metre])
 
 
 def features(played: Audio) -> Audio:
@@ -72,7 +70,8 @@ def count(played: Audio, metre: int, start_odds: float) -> NDArray[np.intp]:
     else:
         scores = np.zeros((len(played), metre))
         scores[:, 0] = 2 * np.logaddexp(said[:, 0], -3.0)
-    total, origins = scores[0] + start_odds * (np.arange(metre) == 0), []
+    total = scores[0] + start_odds * np.eye(metre)[0]
+    origins = []
     onwards = np.roll(np.arange(metre), 1)
     for row in scores[1:]:
         afresh = total.max() - _RECOUNT_COST

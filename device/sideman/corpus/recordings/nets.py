@@ -1,4 +1,4 @@
-"""The small classifiers in `models/`: plain layers with ReLU between. `bench/fit_recordings.py` fits them."""
+"""The small classifiers in `models/`: plain layers with ReLU between. Scripts in `training/` fit them."""
 
 from collections.abc import Sequence
 from functools import cache

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from sideman.corpus.recordings.analysis import Analysis
 from sideman.corpus.recordings.hits import PARTS
+from sideman.corpus.recordings.nets import chances
 from sideman.corpus.recordings.solos import STEPS_PER_SECOND
 from sideman.dsp.bands import BAND_HZ
 from sideman.dsp.plotting import draw_levels, figure
@@ -19,12 +20,12 @@ _COLOURS = {"groove": "tab:blue", "fill": "tab:orange"}
 
 def draw(found: Analysis, bars: list[dict[str, Any]], name: str, path: Path) -> None:
     """`bars` are those of `report.facts`."""
-    title = (
-        f"{name} {found.problem}"
-        if found.problem
-        else f"{name}: {found.count.bpm:.5g} bpm, {found.count.metre} beats a bar"
-    )
-    seconds, levels = found.bands.seconds, found.bands.levels
+    if found.problem:
+        title = f"{name} {found.problem}"
+    else:
+        title = f"{name}: {found.count.bpm:.5g} bpm, {found.count.metre} beats a bar"
+    seconds = found.bands.seconds
+    levels = found.bands.levels
     with figure(path, 4, title, heights=(2.6, 1.3, 2.2, 0.8)) as (sound, alone, strokes, cut):
         pooled = np.maximum.reduceat(levels, np.arange(0, len(levels), len(levels) // _COLUMNS + 1))
         draw_levels(sound, pooled, BAND_HZ, 0, seconds)
@@ -32,22 +33,19 @@ def draw(found: Analysis, bars: list[dict[str, Any]], name: str, path: Path) -> 
         _strokes(strokes, found)
         for role, colour in _COLOURS.items():
             spans = [(bar["start"], bar["end"] - bar["start"]) for bar in bars if bar["role"] == role]
-            cut.broken_barh(
-                spans, (0, 1), facecolor=colour, edgecolor="white" if seconds < 600 else colour, label=role
-            )
+            edge = "white" if seconds < 600 else colour
+            cut.broken_barh(spans, (0, 1), facecolor=colour, edgecolor=edge, label=role)
         cut.set(xlim=(0, seconds), ylim=(0, 1), yticks=[], ylabel="bars", xlabel="seconds")
-        cut.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
+        for axes in (alone, strokes, cut):
+            axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
 
 
 def _solos(axes: Axes, found: Analysis) -> None:
     times = (np.arange(len(found.odds)) + 0.5) / STEPS_PER_SECOND
-    axes.plot(
-        times, 1 / (1 + np.exp(-found.odds.clip(-20, 20))), color="black", linewidth=0.8, label="chance"
-    )
+    axes.plot(times, chances(found.odds), color="black", linewidth=0.8, label="chance")
     spans = [(start, end - start) for start, end in found.solos]
     axes.broken_barh(spans, (0, 1), color="tab:green", alpha=0.3, label="solo")
     axes.set(ylim=(-0.05, 1.05), ylabel="drums alone")
-    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
 
 
 def _strokes(axes: Axes, found: Analysis) -> None:
@@ -57,4 +55,3 @@ def _strokes(axes: Axes, found: Analysis) -> None:
     hit, part = np.nonzero(found.hits.chances > 0.5)
     axes.scatter(found.hits.times[hit], part, found.hits.velocities[hit, part] ** 2 / 500, "black", zorder=3)
     axes.set_yticks(range(len(PARTS)), _NAMES)
-    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)

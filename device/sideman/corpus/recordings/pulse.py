@@ -74,7 +74,8 @@ def find_beats(hits: Hits, spans: Sequence[Span], alone: Sequence[bool], bpm: fl
     if bpm:
         periods = np.full(sum(map(len, windows)), 60 / bpm)
     else:
-        options, costs = [], []
+        options = []
+        costs = []
         for part, own, solo in zip(parts, windows, alone, strict=True):
             say = 1 if solo else _BAND_SAY
             options += [_options(part, window, say) for window in own]
@@ -104,9 +105,11 @@ def _options(hits: Hits, window: Span, say: float) -> tuple[Floats, Floats]:
 def _beats(hits: Hits, windows: list[Span], periods: Floats) -> Floats:
     if len(hits) < 3:
         return np.zeros(0)
-    start, end = hits.times[0] - 0.1, min(windows[-1][1], hits.times[-1] + 0.1)
+    start = hits.times[0] - 0.1
+    end = min(windows[-1][1], hits.times[-1] + 0.1)
     phases = np.arange(TWELFTHS) / TWELFTHS
-    votes, weights = [], []
+    votes = []
+    weights = []
     for window, period in zip(windows, periods.tolist(), strict=True):
         times, chances = placings(hits, window, period)
         chances = (chances + 1e-4) / (chances.sum(axis=1, keepdims=True) + 0.05)

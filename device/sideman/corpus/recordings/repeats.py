@@ -10,16 +10,21 @@ from numpy.typing import NDArray
 from sideman.dsp.beats import Floats
 
 _STEPS_PER_SECOND = 200
-_PASSAGE_SECONDS, _CONTEXT_SECONDS = 20, 10
-_SHORTEST_LAG, _LONGEST_LAG, _LAGS = 120, 840, 10
+_PASSAGE_SECONDS = 20
+_CONTEXT_SECONDS = 10
+_SHORTEST_LAG = 120
+_LONGEST_LAG = 840
+_LAGS = 10
 _LEAST_FIT = 0.3  # of the best lag's
 _SLACK_STEPS = 5
-_USUAL_SUPPORT, _LOG_ODDS = 0.35, 7.0
+_USUAL_SUPPORT = 0.35
+_LOG_ODDS = 7.0
 
 
 def log_odds_from_repeats(times: Floats, chances: NDArray[np.floating]) -> Floats:
     """What to add to each suspect's log odds of being a stroke."""
-    added, passages = np.zeros(len(times)), times // _PASSAGE_SECONDS
+    added = np.zeros(len(times))
+    passages = times // _PASSAGE_SECONDS
     for passage in np.unique(passages):
         start = passage * _PASSAGE_SECONDS - _CONTEXT_SECONDS
         near = (times >= start) & (times < start + _PASSAGE_SECONDS + 2 * _CONTEXT_SECONDS)

@@ -49,8 +49,14 @@ def summary(said: dict[str, Any], name: str) -> str:
     solos = [f"{_clock(start)} to {_clock(end)}" for start, end in said["solos"]]
     if len(solos) > _SOLOS_SHOWN:
         solos[_SOLOS_SHOWN:] = [f"and {len(solos) - _SOLOS_SHOWN} more"]
-    tempo = f"{said['bpm'] or 0:.5g} bpm, {said['meter']} beats a bar{', a loop' * said['loop']}"
-    fills = sum(bar["role"] == "fill" for bar in said["bars"])
+    tempo = f"{said['bpm'] or 0:.5g} bpm, {said['meter']} beats a bar"
+    if said["loop"]:
+        tempo += ", a loop"
+    if said["problem"]:
+        bars = f"none: the file {said['problem']}"
+    else:
+        fills = sum(bar["role"] == "fill" for bar in said["bars"])
+        bars = f"{len(said['bars'])}, of which fills: {fills}"
     rows = {
         "length": _clock(said["seconds"]),
         "tempo": tempo if said["bpm"] else "none found",
@@ -58,9 +64,7 @@ def summary(said: dict[str, Any], name: str) -> str:
         "beats": len(said["beats"]),
         "onsets": len(said["onsets"]),
         "drums alone": ", ".join(solos) or "nowhere",
-        "bars": f"none: the file {said['problem']}"
-        if said["problem"]
-        else f"{len(said['bars'])}, of which fills: {fills}",
+        "bars": bars,
     }
     return "\n".join([printable(name), *(f"  {label:<16}{value}" for label, value in rows.items())])
 

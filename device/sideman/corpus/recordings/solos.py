@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from sideman.corpus.recordings import nets
 from sideman.dsp.bands import LEVELS_PER_SECOND, TONES_PER_SECOND, Bands
+from sideman.dsp.runs import true_runs
 from sideman.dsp.sounds import Audio
 
 STEPS_PER_SECOND = 10
@@ -20,7 +21,8 @@ SHORTEST_SECONDS = 1.8
 Span = tuple[float, float]
 
 _GROUPS = np.array([0, 2, 4, 7, 11, 16, 21, 27, 33])  # each group's first band
-_NEAR, _FAR = 4, 12  # steps each side of the moment judged
+_NEAR = 4  # steps each side of the moment judged
+_FAR = 12
 _PASSAGE = 600
 _CHANGE_COST = 14.0
 _LOUDEST_VERDICT = 4.0
@@ -45,7 +47,9 @@ def features(bands: Bands, steps: NDArray[np.intp]) -> Audio:
     levels = _mirrored(bands.levels, *reach, LEVELS_PER_SECOND)
     levels = 10 * np.log10(np.add.reduceat(10 ** (levels / 10), _GROUPS, axis=2))
     tones = _mirrored(bands.tones, *reach, TONES_PER_SECOND).mean(axis=1)
-    highs, lows, means = levels.max(axis=1), levels.min(axis=1), levels.mean(axis=1)
+    highs = levels.max(axis=1)
+    lows = levels.min(axis=1)
+    means = levels.mean(axis=1)
     unrest = np.abs(levels[:, 2:] - levels[:, :-2]).mean(axis=1)
     growing = (levels[:, 3:] > levels[:, :-3]).mean(axis=1)
 
@@ -84,26 +88,31 @@ def find_solos(bands: Bands, odds: Audio, onsets: NDArray[np.float64]) -> list[S
     verdicts = np.where(
         loudness < loudness.max() - _QUIET_DB, 0, odds.clip(-_LOUDEST_VERDICT, _LOUDEST_VERDICT)
     )
-    changes = np.flatnonzero(np.diff(_cheapest_path(verdicts), prepend=False, append=False))
     solos = []
-    for first, last in changes.reshape(-1, 2).tolist():
-        start, end = first / STEPS_PER_SECOND, bands.seconds if last == len(odds) else last / STEPS_PER_SECOND
+    for first, last in true_runs(_cheapest_path(verdicts)):
+        start = first / STEPS_PER_SECOND
+        end = bands.seconds if last == len(odds) else last / STEPS_PER_SECOND
         shortest = 0 if last - first == len(odds) else SHORTEST_SECONDS
         inside = onsets[slice(*onsets.searchsorted([start, end]))]
         for run in np.split(inside, np.flatnonzero(np.diff(inside) > _REST_SECONDS) + 1):
             if len(run) >= 3:
-                span = (start if run[0] - start < 1 else run[0], min(end, run[-1] + _REST_SECONDS))
-                solos += [(float(span[0]), float(span[1]))] if span[1] - span[0] >= shortest else []
+                solo_start = start if run[0] - start < 1 else run[0]
+                solo_end = min(end, run[-1] + _REST_SECONDS)
+                if solo_end - solo_start >= shortest:
+                    solos.append((float(solo_start), float(solo_end)))
     return solos
 
 
 def _cheapest_path(verdicts: Audio) -> NDArray[np.bool_]:
     """With two states, Viterbi needs only how far ahead the drums are."""
-    leads, lead = [], 0.0
+    leads = []
+    lead = 0.0
     for verdict in verdicts.tolist():
         lead = min(max(lead, -_CHANGE_COST), _CHANGE_COST) + verdict
         leads.append(lead)
-    path, alone = np.zeros(len(leads), bool), lead > 0
+    path = np.zeros(len(leads), bool)
+    alone = lead > 0
     for step in reversed(range(len(leads))):
-        path[step] = alone = leads[step] > (-_CHANGE_COST if alone else _CHANGE_COST)
+        alone = leads[step] > (-_CHANGE_COST if alone else _CHANGE_COST)
+        path[step] = alone
     return path

@@ -43,8 +43,10 @@ def strokes_of(found: Analysis, run: list[Measure], cuts: list[Cut]) -> tuple[Fl
     rows = []
     for hit, following in zip(chosen, [*chosen[1:], None], strict=False):
         end = max(last, frames[hit] + _SHORTEST_FRAMES) if following is None else frames[following]
-        joins = following is None or beats[following] > beats[hit]
-        cuts.append((int(frames[hit]), int(end), int(joins * _REST_BEATS * periods[beats[hit]] / SLOWEST)))
+        ring_frames = 0
+        if following is None or beats[following] > beats[hit]:
+            ring_frames = int(_REST_BEATS * periods[beats[hit]] / SLOWEST)
+        cuts.append((int(frames[hit]), int(end), ring_frames))
         for i, (drum, velocity) in enumerate(hits.drums(hit)):
             rows.append((positions[hit], drum, velocity, SILENT_SLICE if i else len(cuts) - 1))
     return np.array([row[0] for row in rows], np.float64), np.array(rows, STROKE)
@@ -65,4 +67,6 @@ def _last_frame(found: Analysis, bar: Measure) -> int:
     """Where a run's last slice ends at the latest: at the bar line, or before it if the band comes in."""
     solo_end = min((end for _, end in found.solos if end > bar.end - 0.3), default=bar.end)
     seconds = min(bar.end, found.bands.seconds)
-    return round(RATE * (seconds - 0.02 if solo_end < min(bar.end + 0.3, found.bands.seconds) else seconds))
+    if solo_end < min(bar.end + 0.3, found.bands.seconds):
+        seconds -= 0.02
+    return round(RATE * seconds)

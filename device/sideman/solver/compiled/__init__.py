@@ -1,1 +1,1 @@
-"""The compiled half of the solver: lanes, the price of a tape, and the searches over a domain."""
+"""The compiled half of the solver: lanes, the price of a terms, and the searches over a domain."""

@@ -1,8 +1,9 @@
 """Sixty-four float32 values as one numba value, so that a kernel is vector code by construction.
 
-LLVM splits the 64 lanes over whatever registers the machine has: 8 of AVX, 16 of NEON. Each operation is
-one IEEE operation with no licence to fuse or reorder, so every machine gets the same bits. A plain number
-beside lanes stands for 64 of itself. None of this can be called from Python, and nothing checks bounds.
+Each of the 64 places is a lane. LLVM splits them over whatever registers the machine has: 8 of AVX, 16 of
+NEON. Each operation is one IEEE operation with no licence to fuse or reorder, so every machine gets the same
+bits. A plain number beside a vector stands for 64 of itself. None of this can be called from Python, and
+nothing checks bounds.
 """
 
 import operator
@@ -27,7 +28,8 @@ class Vector(types.Type):
         self.held_as = held_as
 
 
-LANES, _MASK = Vector("lanes", _FLOATS), Vector("lane_mask", _FLAGS)
+FLOAT_VECTOR = Vector("float_vector", _FLOATS)
+_MASK = Vector("lane_mask", _FLAGS)
 
 
 @register_model(Vector)
@@ -47,15 +49,14 @@ def call(builder: Any, name: str, result: Any, *values: Any) -> Any:
 
 
 def _typed(result: Any, emit: Callable[..., Any], *kinds: Any) -> Any:
-    """An intrinsic's signature and code, with plain numbers widened to lanes."""
+    """An intrinsic's signature and code, with plain numbers widened to vectors."""
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        wide = [
-            value
-            if isinstance(kind, Vector)
-            else _splat(builder, context.cast(builder, value, kind, types.float32), _FLOATS)
-            for value, kind in zip(values, kinds, strict=True)
-        ]
+        wide = []
+        for value, kind in zip(values, kinds, strict=True):
+            if not isinstance(kind, Vector):
+                value = _splat(builder, context.cast(builder, value, kind, types.float32), _FLOATS)
+            wide.append(value)
         return emit(builder, *wide)
 
     return result(*kinds), generate
@@ -75,32 +76,34 @@ def _binary(result: Any, emit: Callable[..., Any], *operators: Any) -> Any:
     return operation
 
 
-_binary(LANES, lambda code, a, b: code.fadd(a, b), operator.add, operator.iadd)
-_binary(LANES, lambda code, a, b: code.fsub(a, b), operator.sub)
-_binary(LANES, lambda code, a, b: code.fmul(a, b), operator.mul)
-_binary(LANES, lambda code, a, b: code.fdiv(a, b), operator.truediv)
+_binary(FLOAT_VECTOR, lambda code, a, b: code.fadd(a, b), operator.add, operator.iadd)
+_binary(FLOAT_VECTOR, lambda code, a, b: code.fsub(a, b), operator.sub)
+_binary(FLOAT_VECTOR, lambda code, a, b: code.fmul(a, b), operator.mul)
+_binary(FLOAT_VECTOR, lambda code, a, b: code.fdiv(a, b), operator.truediv)
 _binary(_MASK, lambda code, a, b: code.fcmp_ordered("<", a, b), operator.lt)
 _binary(_MASK, lambda code, a, b: code.fcmp_ordered("<=", a, b), operator.le)
 _binary(_MASK, lambda code, a, b: code.or_(a, b), operator.or_)
-larger = _binary(LANES, lambda code, a, b: code.select(code.fcmp_ordered(">", a, b), a, b))
-smaller = _binary(LANES, lambda code, a, b: code.select(code.fcmp_ordered("<", a, b), a, b))
+larger = _binary(FLOAT_VECTOR, lambda code, a, b: code.select(code.fcmp_ordered(">", a, b), a, b))
+smaller = _binary(FLOAT_VECTOR, lambda code, a, b: code.select(code.fcmp_ordered("<", a, b), a, b))
 
 
 @intrinsic
 def spread(_: Any, value: Any) -> Any:
     """The same number in every lane."""
-    return _typed(LANES, lambda builder, wide: wide, value)
+    return _typed(FLOAT_VECTOR, lambda builder, wide: wide, value)
 
 
 @intrinsic
 def where(_: Any, mask: Any, yes: Any, no: Any) -> Any:
-    return _typed(LANES, lambda builder, *values: builder.select(*values), mask, yes, no)
+    return _typed(FLOAT_VECTOR, lambda builder, *values: builder.select(*values), mask, yes, no)
 
 
 @intrinsic
 def size(_: Any, values: Any) -> Any:
     """Each lane without its sign."""
-    return _typed(LANES, lambda builder, wide: call(builder, "llvm.fabs.v64f32", _FLOATS, wide), values)
+    return _typed(
+        FLOAT_VECTOR, lambda builder, wide: call(builder, "llvm.fabs.v64f32", _FLOATS, wide), values
+    )
 
 
 @intrinsic
@@ -136,7 +139,7 @@ def common_bits(_: Any, values: Any, word: Any) -> Any:
         both = builder.and_(builder.bitcast(values[0], _WORDS), _splat(builder, values[1], _WORDS))
         return builder.sitofp(call(builder, "llvm.ctpop.v64i32", _WORDS, both), _FLOATS)
 
-    return LANES(LANES, types.uint32), generate
+    return FLOAT_VECTOR(FLOAT_VECTOR, types.uint32), generate
 
 
 def address(context: Any, builder: Any, kind: Any, array: Any, index: Any, pointee: Any = _FLOATS) -> Any:
@@ -151,7 +154,7 @@ def load(_: Any, array: Any, start: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.load(address(context, builder, signature.args[0], *values[:2]), align=4, typ=_FLOATS)
 
-    return LANES(array, types.intp), generate
+    return FLOAT_VECTOR(array, types.intp), generate
 
 
 @intrinsic
@@ -160,7 +163,7 @@ def store(_: Any, array: Any, start: Any, values: Any) -> Any:
         builder.store(values[2], address(context, builder, signature.args[0], *values[:2]), align=4)
         return context.get_dummy_value()
 
-    return types.none(array, types.intp, LANES), generate
+    return types.none(array, types.intp, FLOAT_VECTOR), generate
 
 
 @intrinsic

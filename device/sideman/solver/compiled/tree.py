@@ -4,13 +4,16 @@ The tree is only an order of a domain's units, and a box round each run of 64, o
 Weights guide where it splits, but it holds no weight, target or map, so no change can make it wrong.
 """
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
 from sideman.base.jit import kernel
 from sideman.solver.compiled.float_vectors import WIDTH
-from sideman.solver.compiled.kernels import BINS, encode
+from sideman.solver.compiled.kernels import encode
 from sideman.solver.compiled.pricing import START
+from sideman.solver.compiled.sieve import BINS
 
 TREE_UNITS = 2048
 """Below this a scan takes no longer than the call."""
@@ -28,14 +31,20 @@ def aligned(*shape: int) -> NDArray[np.float32]:
 
 @kernel(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 def _widest(points: NDArray[np.float32], units: NDArray[np.intp], start: int, stop: int) -> int:
-    widest, most = 0, -1.0
+    widest = 0
+    most = -1.0
     for column in range(len(points)):
-        count = total = squares = 0.0
+        count = 0.0
+        total = 0.0
+        squares = 0.0
         for at in range(start, stop, (stop - start) // _SAMPLE):
             offset = points[column, units[at]] - points[column, units[start]]
-            count, total, squares = count + 1, total + offset, squares + offset * offset
+            count += 1
+            total += offset
+            squares += offset * offset
         if squares - total * total / count > most:
-            widest, most = column, squares - total * total / count
+            widest = column
+            most = squares - total * total / count
     return widest
 
 
@@ -43,7 +52,9 @@ def _widest(points: NDArray[np.float32], units: NDArray[np.intp], start: int, st
 def _partition(keys: NDArray[np.float32], units: NDArray[np.intp], low: int, high: int, cut: int) -> None:
     """Hoare's selection: from `low` to `high`, no key before `cut` ends up above one after it."""
     while low < high:
-        pivot, left, right = keys[cut], low, high
+        pivot = keys[cut]
+        left = low
+        right = high
         while left <= right:
             while keys[left] < pivot:
                 left += 1
@@ -52,20 +63,26 @@ def _partition(keys: NDArray[np.float32], units: NDArray[np.intp], low: int, hig
             if left <= right:
                 keys[left], keys[right] = keys[right], keys[left]
                 units[left], units[right] = units[right], units[left]
-                left, right = left + 1, right - 1
-        low, high = left if right < cut else low, right if cut < left else high
+                left += 1
+                right -= 1
+        if right < cut:
+            low = left
+        if cut < left:
+            high = right
 
 
 @kernel(_nrt=False, no_cfunc_wrapper=True)
 def _halve(
     points: NDArray[np.float32], units: NDArray[np.intp], keys: NDArray[np.float32], stops: NDArray[np.intp]
 ) -> None:
-    start = depth = START
+    start = START
+    depth = START
     stops[0] = len(units)
     while depth >= 0:
         stop = stops[depth]
         if stop - start <= WIDTH:
-            start, depth = stop, depth - 1
+            start = stop
+            depth -= 1
             continue
         grain = WIDTH
         while grain * WIDTH < stop - start:
@@ -90,11 +107,13 @@ def draw_boxes(data: NDArray[np.float32]) -> tuple[NDArray[np.float32], NDArray[
     """`boxes[node, column, low or high, child]` over `data[block, column, lane]`, and the nodes' links."""
     levels: list[NDArray[np.float32]] = []
     links: list[list[int]] = []
-    low = high = data
+    low = data
+    high = data
     first_child = 0
     while len(low) > 1 or not levels:
-        children, first = len(low), len(links)
-        nodes = -(-children // WIDTH)
+        children = len(low)
+        first = len(links)
+        nodes = math.ceil(children / WIDTH)
         with np.errstate(invalid="ignore"):  # the halves of patterns are not numbers, and are never read
             edges = np.stack([low.min(axis=2), high.max(axis=2)], axis=2)
         padded = edges[np.minimum(np.arange(nodes * WIDTH), children - 1)]
@@ -103,7 +122,9 @@ def draw_boxes(data: NDArray[np.float32]) -> tuple[NDArray[np.float32], NDArray[
             parent = first + nodes + node // WIDTH if nodes > 1 else -1
             count = min(WIDTH, children - node * WIDTH)
             links.append([first_child + node * WIDTH, count, parent, len(levels) - 1])
-        low, high, first_child = levels[-1][:, :, 0], levels[-1][:, :, 1], first
+        low = levels[-1][:, :, 0]
+        high = levels[-1][:, :, 1]
+        first_child = first
     boxes = aligned(len(links), data.shape[1], 2, WIDTH)
     np.concatenate(levels, out=boxes)
     return boxes, np.array(links, np.int64)
@@ -115,8 +136,10 @@ def draw_bins(data: NDArray[np.float32]) -> tuple[NDArray[np.uint8], NDArray[np.
     sample = np.sort(data[lanes * len(data) // len(lanes), :, lanes % WIDTH], axis=0)
     edges = sample[:: len(lanes) // BINS].T
     bins = aligned(1, data.shape[1], 2, WIDTH)
-    bins[0, :, 0, 0], bins[0, :, 0, 1:BINS] = -_BEYOND, edges[:, 1:]
-    bins[0, :, 1, : BINS - 1], bins[0, :, 1, BINS - 1] = edges[:, 1:], _BEYOND
+    bins[0, :, 0, 0] = -_BEYOND
+    bins[0, :, 0, 1:BINS] = edges[:, 1:]
+    bins[0, :, 1, : BINS - 1] = edges[:, 1:]
+    bins[0, :, 1, BINS - 1] = _BEYOND
     codes = aligned(data.shape[1], (len(data) + 1) // 2 * WIDTH // 4).view(np.uint8)
     encode(data, bins, codes)
     return codes, bins

@@ -36,23 +36,27 @@ class Cardinality(Counting, frozen=True, kw_only=True, tag="cardinality"):
         return 2
 
     def sort(self, table: Table, units: Sequence[int]) -> list[int]:
-        return list(map(table.passes(self.of).__getitem__, units))
+        passes = table.passes(self.of)
+        return [passes[unit] for unit in units]
 
     def judge(self, bins: list[int]) -> float:
+        count = sum(bins)
         if bins[-1]:
-            return float(self.max is not None and sum(bins) > self.max)
-        whole = self.scope.last is not None and not self.scope.where and not self.scope.bad
-        return float(sum(bins) + ((self.scope.last or 0) + 1 - len(bins) if whole else 0) < self.min)
+            return float(self.max is not None and count > self.max)
+        scope = self.scope
+        if scope.last is not None and not scope.where and not scope.bad:
+            count += scope.last + 1 - len(bins)  # the places still to come
+        return float(count < self.min)
 
-    def write_bins(self, tape: CostTerms, costs: list[float]) -> None:
+    def write_bins(self, terms: CostTerms, costs: list[float]) -> None:
         if costs[0] == costs[1]:
-            tape.constant(costs[0])
+            terms.constant(costs[0])
             return
-        tape.push()
-        tape.misses(self.of)
-        tape.push()
-        tape.constant(costs[1])
-        tape.gate(costs[0], high=0)
+        terms.push()
+        terms.misses(self.of)
+        terms.push()
+        terms.constant(costs[1])
+        terms.gate(costs[0], high=0)
 
 
 class Distribution(Counting, frozen=True, kw_only=True, tag="distribution"):
@@ -97,7 +101,12 @@ class Distribution(Counting, frozen=True, kw_only=True, tag="distribution"):
 
     def _codes(self, table: Table) -> dict[int, int]:
         column = table[self.column]
-        return {code: at for at, word in enumerate(self._words()) if (code := column.code(word)) >= 0}
+        codes = {}
+        for bin_number, word in enumerate(self._words()):
+            code = column.code(word)
+            if code >= 0:
+                codes[code] = bin_number
+        return codes
 
     def bins(self) -> int:
         return len(self.edges or self._words()) + 1
@@ -107,25 +116,29 @@ class Distribution(Counting, frozen=True, kw_only=True, tag="distribution"):
         if column.kind == "number":
             edges = [single(edge) for edge in self.edges]
             return [bisect_right(edges, column.values[unit]) for unit in units]
-        codes, other = self._codes(table), self.bins() - 1
+        codes = self._codes(table)
+        other = self.bins() - 1
         return [codes.get(column.values[unit], other) for unit in units]
 
     def judge(self, bins: list[int]) -> float:
-        shares, own, cost = self._shares(), bins[-1], 0.0
+        shares = self._shares()
+        own = bins[-1]
+        cost = 0.0
         if shares:
             share = shares[own] / sum(shares) if own < len(shares) else 0.0
             cost = min(max(bins.count(own) - share * len(bins), 0.0), len(bins))
-        if self.apart and bins[-2:-1] == [own] and own < len(words := self._words()):
-            cost += any(word.casefold() == words[own] for word in self.apart)
+        if self.apart and bins[-2:-1] == [own]:
+            words = self._words()
+            if own < len(words) and any(word.casefold() == words[own] for word in self.apart):
+                cost += 1
         return cost
 
-    def write_bins(self, tape: CostTerms, costs: list[float]) -> None:
-        column = tape.table[self.column]
+    def write_bins(self, terms: CostTerms, costs: list[float]) -> None:
+        column = terms.table[self.column]
         if column.kind == "number":
-            steps = tuple(
-                Segment(start, 0, cost) for start, cost in zip([-FAR, *self.edges], costs, strict=True)
-            )
-            tape.curve(column, 0, steps, False, 1)
+            starts = [-FAR, *self.edges]
+            steps = tuple(Segment(start, 0, cost) for start, cost in zip(starts, costs, strict=True))
+            terms.curve(column, 0, steps, False, 1)
         else:
-            codes = self._codes(tape.table)
-            tape.lookup(column, codes, [costs[at] - costs[-1] for at in codes.values()], costs[-1])
+            codes = self._codes(terms.table)
+            terms.lookup(column, codes, [costs[at] - costs[-1] for at in codes.values()], costs[-1])

@@ -31,9 +31,9 @@ class Continuity(Measured, Pairwise, frozen=True, kw_only=True, tag="continuity"
         column = table[self.column]
         return self.measure(column, column.values[second], column.values[first])
 
-    def beside(self, tape: CostTerms, other: int, sign: int, weight: float) -> None:
-        column = tape.table[self.column]
-        self.write_from(tape, column, column.values[other], weight, sign)
+    def beside(self, terms: CostTerms, other: int, sign: int, weight: float) -> None:
+        column = terms.table[self.column]
+        self.write_from(terms, column, column.values[other], weight, sign)
 
 
 class Same(Pairwise, frozen=True, kw_only=True, tag="same"):
@@ -47,10 +47,10 @@ class Same(Pairwise, frozen=True, kw_only=True, tag="same"):
         values = table[self.column].values
         return float(values[first] != values[second])
 
-    def beside(self, tape: CostTerms, other: int, sign: int, weight: float) -> None:
-        column = tape.table[self.column]
+    def beside(self, terms: CostTerms, other: int, sign: int, weight: float) -> None:
+        column = terms.table[self.column]
         value = column.values[other]
-        tape.outside(column, value, value, weight)
+        terms.outside(column, value, value, weight)
 
 
 class Consecutivity(Pairwise, frozen=True, kw_only=True, tag="consecutivity"):
@@ -81,27 +81,32 @@ class Consecutivity(Pairwise, frozen=True, kw_only=True, tag="consecutivity"):
         return abs(self.step) / 64
 
     def between(self, table: Table, first: int, second: int) -> float:
-        column, sources = table[self.column], table[self.source].values
+        column = table[self.column]
+        sources = table[self.source].values
         if sources[first] != sources[second]:
             return self._jump(column, column.extent + abs(self.step))
         return self._jump(column, abs(column.values[second] - single(column.values[first] + self.step)))
 
-    def beside(self, tape: CostTerms, other: int, sign: int, weight: float) -> None:
-        column, source = tape.table[self.column], tape.table[self.source]
-        place, code = column.values[other] + sign * self.step, source.values[other]
-        tape.push()
-        tape.outside(source, code, code, 1)
-        tape.push()
+    def beside(self, terms: CostTerms, other: int, sign: int, weight: float) -> None:
+        column = terms.table[self.column]
+        source = terms.table[self.source]
+        place = column.values[other] + sign * self.step
+        code = source.values[other]
+        terms.push()
+        terms.outside(source, code, code, 1)
+        terms.push()
         if self.shape == "step":
-            tape.outside(column, place - self._slack(), place + self._slack(), weight)
+            terms.outside(column, place - self._slack(), place + self._slack(), weight)
         else:
-            tape.distance(column, place, self.shape == "squared", weight)
-        tape.gate(weight * self._jump(column, column.extent + abs(self.step)), high=0)
+            terms.distance(column, place, self.shape == "squared", weight)
+        terms.gate(weight * self._jump(column, column.extent + abs(self.step)), high=0)
 
 
 @lru_cache(maxsize=64)
 def _stairs(extent: float, strict: bool) -> Curve:
-    return tidy([Segment(-FAR, 0, 1, -1 / extent), Segment(1e-30 if strict else 0, 0, 0, 1 / extent)])
+    wrong_way = Segment(-FAR, 0, 1, -1 / extent)
+    right_way = Segment(1e-30 if strict else 0, 0, 0, 1 / extent)
+    return tidy([wrong_way, right_way])
 
 
 class Ordering(Pairwise, frozen=True, kw_only=True, tag="ordering"):
@@ -119,10 +124,12 @@ class Ordering(Pairwise, frozen=True, kw_only=True, tag="ordering"):
 
     def between(self, table: Table, first: int, second: int) -> float:
         column = table[self.column]
-        low, high = (first, second) if self.direction == "up" else (second, first)
-        return curve_cost(_stairs(column.extent, self.strict), column.values[high], column.values[low], False)
+        stairs = _stairs(column.extent, self.strict)
+        if self.direction == "up":
+            return curve_cost(stairs, column.values[second], column.values[first], False)
+        return curve_cost(stairs, column.values[first], column.values[second], False)
 
-    def beside(self, tape: CostTerms, other: int, sign: int, weight: float) -> None:
-        column = tape.table[self.column]
+    def beside(self, terms: CostTerms, other: int, sign: int, weight: float) -> None:
+        column = terms.table[self.column]
         way = sign if self.direction == "up" else -sign
-        tape.curve(column, column.values[other], _stairs(column.extent, self.strict), False, weight, way)
+        terms.curve(column, column.values[other], _stairs(column.extent, self.strict), False, weight, way)

@@ -8,8 +8,8 @@ from sideman.solver.cost_terms import CostTerms
 from sideman.solver.curves import WALL
 from sideman.solver.maps import Amount
 from sideman.solver.rules import EVERY, Later, Rule, Shape
-from sideman.solver.sequence import VariableSequence
 from sideman.solver.table import Kind, Table
+from sideman.solver.variables import Variables
 
 
 class NoRepeat(Rule, frozen=True, kw_only=True, tag="no_repeat"):
@@ -20,28 +20,34 @@ class NoRepeat(Rule, frozen=True, kw_only=True, tag="no_repeat"):
     reads: ClassVar[tuple[Kind, ...]] = ("label",)
 
     def _codes(self, table: Table, units: Sequence[int]) -> set[int]:
-        column = table[self.column]
-        return set(map(column.values.__getitem__, units) if column.row else units)
+        if self.column == "unit":
+            return set(units)
+        values = table[self.column].values
+        return {values[unit] for unit in units}
 
-    def cost(self, line: VariableSequence, at: int, unit: int, before: Sequence[int]) -> float:
-        column = line.table[self.column]
-        return float(column.values[unit] in (self._codes(line.table, before) if column.row else before))
+    def cost(self, variables: Variables, at: int, unit: int, before: Sequence[int]) -> float:
+        if self.column == "unit":
+            return float(unit in before)
+        code = variables.table[self.column].values[unit]
+        return float(code in self._codes(variables.table, before))
 
     def write(
-        self, tape: CostTerms, line: VariableSequence, at: int, before: Sequence[int], weight: float
+        self, terms: CostTerms, variables: Variables, at: int, before: Sequence[int], weight: float
     ) -> None:
-        codes = self._codes(line.table, before)
-        tape.lookup(line.table[self.column], codes, [weight] * len(codes))
+        codes = self._codes(variables.table, before)
+        terms.lookup(variables.table[self.column], codes, [weight] * len(codes))
 
-    def write_ahead(self, tape: CostTerms, line: VariableSequence, at: int, later: list[Later]) -> None:
-        column, anyway, extra = line.table[self.column], 0.0, {}
+    def write_ahead(self, terms: CostTerms, variables: Variables, at: int, later: list[Later]) -> None:
+        column = variables.table[self.column]
+        anyway = 0.0
+        extra = {}
         for each in later:
-            unit = line.units[each.at]
-            if self.cost(line, each.at, unit, each.left + each.right):
+            unit = variables.units[each.at]
+            if self.cost(variables, each.at, unit, each.left + each.right):
                 anyway += each.weight
             else:
                 extra[column.values[unit]] = each.weight
-        tape.lookup(column, extra, extra.values(), anyway)
+        terms.lookup(column, extra, extra.values(), anyway)
 
 
 class AllDifferent(NoRepeat, frozen=True, kw_only=True, tag="all_different"):
@@ -56,26 +62,29 @@ class Resting(Rule, frozen=True, kw_only=True):
     def by_age(self, age: float) -> float:
         raise NotImplementedError
 
-    def cost(self, line: VariableSequence, at: int, unit: int, before: Sequence[int]) -> float:
-        age = line.age(at, unit)
+    def cost(self, variables: Variables, at: int, unit: int, before: Sequence[int]) -> float:
+        age = variables.age(at, unit)
         return self.by_age(age) if age < self.seconds else 0.0
 
     def write(
-        self, tape: CostTerms, line: VariableSequence, at: int, before: Sequence[int], weight: float
+        self, terms: CostTerms, variables: Variables, at: int, before: Sequence[int], weight: float
     ) -> None:
-        ages = line.ages(at, self.seconds)
-        tape.lookup(line.table["unit"], ages, [tape.weigh(self.by_age(age), weight) for age in ages.values()])
+        ages = variables.ages(at, self.seconds)
+        costs = [terms.weigh(self.by_age(age), weight) for age in ages.values()]
+        terms.lookup(variables.table["unit"], ages, costs)
 
-    def write_ahead(self, tape: CostTerms, line: VariableSequence, at: int, later: list[Later]) -> None:
-        anyway, extra = 0.0, {}
+    def write_ahead(self, terms: CostTerms, variables: Variables, at: int, later: list[Later]) -> None:
+        anyway = 0.0
+        extra = {}
         for each in later:
-            unit, since = line.units[each.at], line.times[each.at] - line.times[at]
-            age = line.age(each.at, unit)
-            cost = tape.weigh(self.by_age(age), each.weight) if age < self.seconds else 0.0
+            unit = variables.units[each.at]
+            since = variables.times[each.at] - variables.times[at]
+            age = variables.age(each.at, unit)
+            cost = terms.weigh(self.by_age(age), each.weight) if age < self.seconds else 0.0
             anyway += cost
             if since < min(age, self.seconds):
-                extra[unit] = tape.weigh(self.by_age(since), each.weight) - cost
-        tape.lookup(line.table["unit"], extra, extra.values(), anyway)
+                extra[unit] = terms.weigh(self.by_age(since), each.weight) - cost
+        terms.lookup(variables.table["unit"], extra, extra.values(), anyway)
 
     def check(self, table: Table) -> None:
         super().check(table)
@@ -105,5 +114,7 @@ class SoftTaboo(Resting, frozen=True, kw_only=True, tag="soft_taboo"):
             raise SidemanError("full_seconds is more than seconds")
 
     def by_age(self, age: float) -> float:
-        left = 1.0 if age <= self.full_seconds else (self.seconds - age) / (self.seconds - self.full_seconds)
+        if age <= self.full_seconds:
+            return 1.0
+        left = (self.seconds - age) / (self.seconds - self.full_seconds)
         return left * left if self.shape == "squared" else left

@@ -14,8 +14,8 @@ from sideman.solver.cost_terms import CostTerms
 from sideman.solver.curves import curve_cost
 from sideman.solver.maps import Map, Number, curve_of
 from sideman.solver.rules import Pairwise, Rule, Shape
-from sideman.solver.sequence import VariableSequence
 from sideman.solver.table import LARGEST, Column, Kind, Table, clamp
+from sideman.solver.variables import Variables
 
 
 class Measured(Rule, frozen=True, kw_only=True):
@@ -39,13 +39,13 @@ class Measured(Rule, frozen=True, kw_only=True):
         return distance * distance if self.shape == "squared" else distance
 
     def write_from(
-        self, tape: CostTerms, column: Column, target: float, weight: float, sign: int = 1
+        self, terms: CostTerms, column: Column, target: float, weight: float, sign: int = 1
     ) -> None:
         if self.map is None:
-            tape.distance(column, target, self.shape == "squared", weight)
+            terms.distance(column, target, self.shape == "squared", weight)
         else:
             curve = curve_of(self.map, column.deviation)
-            tape.curve(column, target, curve, self.shape == "squared", weight, sign)
+            terms.curve(column, target, curve, self.shape == "squared", weight, sign)
 
 
 class Distance(Measured, frozen=True, kw_only=True, tag="distance"):
@@ -59,19 +59,25 @@ class Distance(Measured, frozen=True, kw_only=True, tag="distance"):
     def aimed(self, target: object) -> Self:
         if type(target) is float and -LARGEST <= target <= LARGEST:
             return replace(self, target=target)
-        if isinstance(target, Real):
-            return replace(self, target=None if math.isnan(target) else clamp(float(target)))
-        return replace(self, target=None) if target is None else self
+        if target is None:
+            return replace(self, target=None)
+        if not isinstance(target, Real):
+            return self
+        if math.isnan(target):
+            return replace(self, target=None)
+        return replace(self, target=clamp(float(target)))
 
-    def cost(self, line: VariableSequence, at: int, unit: int, before: Sequence[int]) -> float:
-        column = line.table[self.column]
-        return 0.0 if self.target is None else self.measure(column, column.values[unit], self.target)
+    def cost(self, variables: Variables, at: int, unit: int, before: Sequence[int]) -> float:
+        if self.target is None:
+            return 0.0
+        column = variables.table[self.column]
+        return self.measure(column, column.values[unit], self.target)
 
     def write(
-        self, tape: CostTerms, line: VariableSequence, at: int, before: Sequence[int], weight: float
+        self, terms: CostTerms, variables: Variables, at: int, before: Sequence[int], weight: float
     ) -> None:
         if self.target is not None:
-            self.write_from(tape, line.table[self.column], self.target, weight)
+            self.write_from(terms, variables.table[self.column], self.target, weight)
 
 
 class Match(Rule, frozen=True, kw_only=True, tag="match"):
@@ -86,19 +92,21 @@ class Match(Rule, frozen=True, kw_only=True, tag="match"):
         return 0
 
     def aimed(self, target: object) -> Self:
-        return replace(self, target=target) if target is None or isinstance(target, str) else self
+        if target is None or isinstance(target, str):
+            return replace(self, target=target)
+        return self
 
-    def cost(self, line: VariableSequence, at: int, unit: int, before: Sequence[int]) -> float:
-        column = line.table[self.column]
+    def cost(self, variables: Variables, at: int, unit: int, before: Sequence[int]) -> float:
+        column = variables.table[self.column]
         return float(self.target is not None and column.values[unit] != column.code(self.target))
 
     def write(
-        self, tape: CostTerms, line: VariableSequence, at: int, before: Sequence[int], weight: float
+        self, terms: CostTerms, variables: Variables, at: int, before: Sequence[int], weight: float
     ) -> None:
         if self.target is not None:
-            column = line.table[self.column]
+            column = variables.table[self.column]
             code = column.code(self.target)
-            tape.outside(column, code, code, weight)
+            terms.outside(column, code, code, weight)
 
 
 def unlikeness(one: int, other: int) -> float:
@@ -116,7 +124,7 @@ class Pattern(Pairwise, frozen=True, kw_only=True, tag="pattern"):
     reads: ClassVar[tuple[Kind, ...]] = ("pattern",)
 
     def sees(self) -> int:
-        return int(self.follow)
+        return 1 if self.follow else 0
 
     def check(self, table: Table) -> None:
         super().check(table)
@@ -126,27 +134,29 @@ class Pattern(Pairwise, frozen=True, kw_only=True, tag="pattern"):
     def aimed(self, target: object) -> Self:
         if hasattr(target, "__index__"):
             return replace(self, target=index(target) & (2**64 - 1))
-        return replace(self, target=None) if target is None else self
+        if target is None:
+            return replace(self, target=None)
+        return self
 
     def between(self, table: Table, first: int, second: int) -> float:
         values = table[self.column].values
         return unlikeness(values[first], values[second])
 
-    def beside(self, tape: CostTerms, other: int, sign: int, weight: float) -> None:
-        column = tape.table[self.column]
-        tape.pattern(column, column.values[other], weight)
+    def beside(self, terms: CostTerms, other: int, sign: int, weight: float) -> None:
+        column = terms.table[self.column]
+        terms.pattern(column, column.values[other], weight)
 
-    def cost(self, line: VariableSequence, at: int, unit: int, before: Sequence[int]) -> float:
+    def cost(self, variables: Variables, at: int, unit: int, before: Sequence[int]) -> float:
         if self.follow:
-            return super().cost(line, at, unit, before)
-        return (
-            0.0 if self.target is None else unlikeness(line.table[self.column].values[unit], int(self.target))
-        )
+            return super().cost(variables, at, unit, before)
+        if self.target is None:
+            return 0.0
+        return unlikeness(variables.table[self.column].values[unit], int(self.target))
 
     def write(
-        self, tape: CostTerms, line: VariableSequence, at: int, before: Sequence[int], weight: float
+        self, terms: CostTerms, variables: Variables, at: int, before: Sequence[int], weight: float
     ) -> None:
         if self.follow:
-            super().write(tape, line, at, before, weight)
+            super().write(terms, variables, at, before, weight)
         elif self.target is not None:
-            tape.pattern(line.table[self.column], int(self.target), weight)
+            terms.pattern(variables.table[self.column], int(self.target), weight)

@@ -39,15 +39,18 @@ class Chain:
         order = max(model.order for model in distinct)
         size = max(1, *(model.size for model in distinct), *(state + 1 for state in recent))
         prices = price(constraints, length, size, order)
-        self.length, self.size = length, len(prices.named)
+        self.length = length
+        self.size = len(prices.named)
 
         tables = [model.table(self.size) for model in distinct]
-        legs, start = np.empty(len(distinct), passes.LEG), 0
+        legs = np.empty(len(distinct), passes.LEG)
+        start = 0
         for number, (model, (rows, contexts)) in enumerate(zip(distinct, tables, strict=True)):
             legs[number] = (start, contexts, model.order, model.leap)
             start += len(rows)
         if len(distinct) == 1:
-            rows, legs = tables[0].rows, legs.repeat(length)
+            rows = tables[0].rows
+            legs = legs.repeat(length)
         else:
             assert not isinstance(models, Model)
             # Joined as bytes: numpy copies records field by field, twenty times slower.
@@ -59,7 +62,8 @@ class Chain:
         for state in recent:
             key = key << 8 | state + 1
         contexts = max(table.contexts for table in tables)
-        cost, mass = np.zeros((length + 1, contexts)), np.zeros((length + 1, contexts))
+        cost = np.zeros((length + 1, contexts))
+        mass = np.zeros((length + 1, contexts))
         mass[length] = 1
         self._trellis = passes.Trellis(rows, legs, *prices, cost, mass)
         for strict in (True, False):
@@ -82,7 +86,9 @@ class Chain:
 
     def probability(self, sequence: Sequence[int]) -> float:
         """The chance that `sample` returns this sequence."""
-        reached = {self._start: float(len(sequence) == self.length)}
+        if len(sequence) != self.length:
+            return 0.0
+        reached = {self._start: 1.0}
         for position, wanted in enumerate(sequence[: self.length]):
             following: dict[int, float] = defaultdict(float)
             for context, so_far in reached.items():
@@ -94,13 +100,16 @@ class Chain:
 
     def transitions(self) -> list[dict[Context, dict[int, float]]]:
         """For each position, the chance of each state after each context that can occur there."""
-        steps, reached = [], {self._start}
+        steps = []
+        reached = {self._start}
         for position in range(self.length):
             step: dict[Context, dict[int, float]] = {}
             following = set()
             for context in reached:
                 key = self._key(position, context)
-                row = step[tuple(byte - 1 for byte in key.to_bytes(8, "big").lstrip(b"\0"))] = {}
+                states = tuple(byte - 1 for byte in key.to_bytes(8, "big").lstrip(b"\0"))
+                row: dict[int, float] = {}
+                step[states] = row
                 for state, onward, chance in self._ways_on(position, context):
                     row[state] = row.get(state, 0.0) + chance
                     following.add(onward)
@@ -119,7 +128,8 @@ class Chain:
         dense = np.zeros((self.length, self.size, self.size))
         for position, step in enumerate(self.transitions()):
             for context, row in step.items():
-                dense[position, context[0] if position else 0, list(row)] = list(row.values())
+                before = context[0] if position else 0
+                dense[position, before, list(row)] = list(row.values())
         return [dense[0, 0], *dense[1:]]
 
     def _key(self, position: int, context: int) -> int:

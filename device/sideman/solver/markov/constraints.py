@@ -75,7 +75,9 @@ def _spread(records: NDArray, items: NDArray, prices: NDArray, length: int, size
     allowed_by = np.zeros(size, np.int64)
     used = 0
     for number, price in enumerate(prices):
-        position, first, count = records[3 * number], records[3 * number + 1], records[3 * number + 2]
+        position = records[3 * number]
+        first = records[3 * number + 1]
+        count = records[3 * number + 2]
         if count >= 0:
             for item in range(first, first + count):
                 allowed_by[items[item]] = number + 1
@@ -107,15 +109,20 @@ def price(constraints: Sequence[Constraint], length: int, size: int, order: int)
     for constraint in constraints:
         position, members, priority = constraint
         bans = type(constraint) is Forbid
-        position += bans
+        if bans:
+            position += 1  # a pair is priced at its second state
         if not 0 <= position < length or (bans and not len(members)):
             continue
-        if (place := packed.get(id(members))) is None:
+        place = packed.get(id(members))
+        if place is None:
             first = len(items)
-            items.extend(
-                constraint.states if isinstance(constraint, Allow) else chain(*set(constraint.pairs))
-            )
-            place = packed[id(members)] = (first, first - len(items) if bans else len(members))
+            if isinstance(constraint, Allow):
+                items.extend(constraint.states)
+                place = (first, len(members))
+            else:
+                items.extend(chain(*set(constraint.pairs)))
+                place = (first, first - len(items))
+            packed[id(members)] = place
         if bans:
             banning.add(position)
         records += (position, *place)
@@ -126,7 +133,8 @@ def price(constraints: Sequence[Constraint], length: int, size: int, order: int)
 
     counts = Counter(ranks)
     counts[_ZEROS_RANK] = length
-    prices, below = {}, order_price(order, length)
+    prices = {}
+    below = order_price(order, length)
     for rank in sorted(counts):
         prices[rank] = min(below + 1, _HIGHEST_PRICE)
         below += prices[rank] * counts[rank]

@@ -22,7 +22,9 @@ def generate(
 
     `generate(model, 4, [Allow(3, {FILL})], rng)` is four states that end on a fill.
     """
-    return Chain(models, length, constraints, history).sample(rng) if length else []
+    if not length:
+        return []
+    return Chain(models, length, constraints, history).sample(rng)
 
 
 def warm_up() -> None:

@@ -51,7 +51,8 @@ def _runs(states: NDArray, weights: NDArray, longest: int) -> tuple[NDArray, NDA
             if states[last - back] == BREAK:
                 break
             key |= (states[last - back] + 1) << (8 * back)
-            keys[made], counts[made] = key, weights[last]
+            keys[made] = key
+            counts[made] = weights[last]
             made += 1
     return keys[:made], counts[:made]
 
@@ -63,7 +64,9 @@ def _tally(keys: NDArray, counts: NDArray) -> tuple[NDArray, NDArray]:
     while mask < 2 * len(keys):
         mask = 2 * mask + 1
     places = np.zeros(mask + 1, np.int32)
-    distinct, sums, made = np.empty_like(keys), np.zeros(len(keys)), 0
+    distinct = np.empty_like(keys)
+    sums = np.zeros(len(keys))
+    made = 0
     for each in range(len(keys)):
         slot = ((keys[each] ^ keys[each] >> 24) * _SCATTER >> 32) & mask
         while places[slot] and distinct[places[slot] - 1] != keys[each]:
@@ -84,8 +87,11 @@ def _link(rows: NDArray, order: int) -> int:
     for parent in range(len(rows)):
         row = rows[parent]
         is_context = row["key"] >> (8 * order) == 0
-        contexts += is_context
-        row["onward"] = parent if is_context else row["shorter"]
+        if is_context:
+            contexts += 1
+            row["onward"] = parent
+        else:
+            row["onward"] = row["shorter"]
         row["first"] = child
         cousin = rows[row["shorter"]]["first"]
         total = 0.0
@@ -141,7 +147,8 @@ class Model:
         if size not in self._tables:
             keys, counts = self._totals(size + 1)
             rows = np.zeros(len(keys), ROW)
-            rows["key"], rows["chance"] = keys, counts
+            rows["key"] = keys
+            rows["chance"] = counts
             self._tables[size] = RunTable(rows, _link(rows, self.order))
         return self._tables[size]
 

@@ -20,7 +20,8 @@ LEG = np.dtype([("start", np.int64), ("contexts", np.int64), ("order", np.int64)
 """Where a position's model lies among the rows of all of them."""
 
 _RARE = 1e-3  # added to a state's own chance when it is reached by an unseen step
-_LEAST_CHANCE, _LEAST_MASS = 1e-100, 1e-200  # so that no way on underflows to nothing
+_LEAST_CHANCE = 1e-100
+_LEAST_MASS = 1e-200  # so that no way on underflows to nothing
 
 
 class Trellis(NamedTuple):
@@ -61,7 +62,8 @@ def _locate(rows: NDArray, leg: np.void, key: int) -> tuple[int, int]:
         if key >> (8 * (length - 1)) == 0:
             continue
         wanted = key & ((1 << (8 * length)) - 1)
-        low, high = 0, leg["contexts"] - 1
+        low = 0
+        high = leg["contexts"] - 1
         while low < high:
             middle = (low + high) // 2
             if rows[leg["start"] + middle]["key"] < wanted:
@@ -92,10 +94,14 @@ def weigh(trellis: Trellis, history: int, strict: bool) -> tuple[int, int, float
     alphabet = [state for state in range(len(usable)) if usable[state]]
     log_scale = 0.0
     for position in range(len(legs) - 1, -1, -1):
-        leg, following = legs[position], legs[min(position + 1, len(legs) - 1)]
-        start, bans = leg["start"], pairs_at[position]
+        leg = legs[position]
+        following = legs[min(position + 1, len(legs) - 1)]
+        start = leg["start"]
+        bans = pairs_at[position]
         switching = following["start"] != start
-        state_prices, next_cost, next_mass = states[position], cost[position + 1], mass[position + 1]
+        state_prices = states[position]
+        next_cost = cost[position + 1]
+        next_mass = mass[position + 1]
         least_unseen = np.inf
         for state in alphabet:
             least_unseen = min(least_unseen, state_prices[state] + next_cost[1 + state])
@@ -104,25 +110,32 @@ def weigh(trellis: Trellis, history: int, strict: bool) -> tuple[int, int, float
         for context in range(leg["contexts"]):
             row = rows[start + context]
             before = (row["key"] & 255) - 1
-            best, total = np.inf, 0.0
+            best = np.inf
+            total = 0.0
             if strict and _is_priced(states, position, row["key"]):
-                cost[position, context], mass[position, context] = best, total
+                cost[position, context] = best
+                mass[position, context] = total
                 continue
             if row["shorter"]:
-                best, total = cost[position, row["shorter"]] + 1, mass[position, row["shorter"]]
+                best = cost[position, row["shorter"]] + 1
+                total = mass[position, row["shorter"]]
             elif context and not usable[before] and row["key"] != history & 255:
                 continue
             for child in range(np.uint64(start + row["first"]), np.uint64(start + row["end"])):
-                key, chance = rows[child]["key"], rows[child]["chance"]
-                onward, dropped = rows[child]["onward"], 0
+                key = rows[child]["key"]
+                chance = rows[child]["chance"]
+                onward = rows[child]["onward"]
+                dropped = 0
                 if switching:
                     onward, dropped = _locate(rows, following, key)
                 last = np.uint8(key - 1)
                 paid = state_prices[last] + next_cost[np.uint64(onward)] + dropped
                 if bans and context:
                     paid += pairs[bans, before, last]
-                paid = paid if chance > 0 else np.inf
-                lowest = min(paid, best)  # no branches: which way is cheapest cannot be predicted
+                if not chance > 0:
+                    paid = np.inf
+                # Multiplying by a comparison avoids a branch that the processor could not predict.
+                lowest = min(paid, best)
                 total = total * (best == lowest) + chance * next_mass[np.uint64(onward)] * (paid == lowest)
                 best = lowest
             if not (strict or row["shorter"]) and best >= least_unseen:
@@ -132,9 +145,12 @@ def weigh(trellis: Trellis, history: int, strict: bool) -> tuple[int, int, float
                         paid += pairs[bans, before, state]
                     if paid <= best:
                         chance = _unseen_chance(rows, leg, before, state)
-                        total = (total if paid == best else 0.0) + chance * next_mass[1 + state]
+                        if paid < best:
+                            total = 0.0
+                        total += chance * next_mass[1 + state]
                         best = paid
-            cost[position, context], mass[position, context] = best, total
+            cost[position, context] = best
+            mass[position, context] = total
             largest = max(largest, total)
         for context in range(leg["contexts"]):
             mass[position, context] = max(mass[position, context] * (1 / largest), _LEAST_MASS)
@@ -147,22 +163,27 @@ def weigh(trellis: Trellis, history: int, strict: bool) -> tuple[int, int, float
 def choose(trellis: Trellis, position: int, context: int, onwards: NDArray, weights: NDArray) -> int:
     """List the cheapest ways on as the context that each leads to and its weight, and return how many."""
     rows, legs, states, pairs, pairs_at, usable, unseen, cost, mass = trellis
-    leg, following = legs[position], legs[min(position + 1, len(legs) - 1)]
+    leg = legs[position]
+    following = legs[min(position + 1, len(legs) - 1)]
     start = leg["start"]
     before = (rows[start + context]["key"] & 255) - 1
     bans = pairs_at[position] if context else 0
     count = 0
     while True:
-        row, best = rows[start + context], cost[position, context]
+        row = rows[start + context]
+        best = cost[position, context]
         for child in range(start + row["first"], start + row["end"]):
-            key, chance = rows[child]["key"], rows[child]["chance"]
-            onward, dropped = rows[child]["onward"], 0
+            key = rows[child]["key"]
+            chance = rows[child]["chance"]
+            onward = rows[child]["onward"]
+            dropped = 0
             if following["start"] != start:
                 onward, dropped = _locate(rows, following, key)
             state = (key & 255) - 1
             paid = states[position, state] + cost[position + 1, onward] + dropped
             if chance > 0 and paid + pairs[bans, before, state] == best:
-                onwards[count], weights[count] = onward, chance * mass[position + 1, onward]
+                onwards[count] = onward
+                weights[count] = chance * mass[position + 1, onward]
                 count += 1
         if not row["shorter"]:
             break

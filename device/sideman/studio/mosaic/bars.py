@@ -23,17 +23,13 @@ def as_bars(mosaic: Mosaic, take: Path, hints: Hints) -> Corpus:
     """Unless the hints say otherwise, the first clear hit is a downbeat."""
     levels = mosaic.pieces["features"][:, RMS]
     first = mosaic.pieces["at"][np.argmax(levels >= _CLEAR_HIT * levels.max())] / RATE * mosaic.recipe.stretch
-    hints = replace(
-        hints, all_drums=True, downbeat=float(first) if hints.downbeat is None else hints.downbeat
-    )
+    if hints.downbeat is None:
+        hints = replace(hints, downbeat=float(first))
+    hints = replace(hints, all_drums=True)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "mosaic.wav")
-        write_audio(
-            path,
-            np.pad(mosaic.audio, ((0, round(_AFTER_SECONDS * mosaic.rate)), (0, 0))),
-            mosaic.rate,
-            "FLOAT",
-        )
+        padded = np.pad(mosaic.audio, ((0, round(_AFTER_SECONDS * mosaic.rate)), (0, 0)))
+        write_audio(path, padded, mosaic.rate, "FLOAT")
         try:
             return assemble(*bars_from_recording(path, take.name, hints))
         except SidemanError as error:

@@ -31,7 +31,10 @@ def _sift(columns: Audio, lows: Audio, highs: Audio, counts: NDArray, passed: ND
     run = passed[first:end]
     run[:] = 1
     for test in range(1, len(columns)):
-        column, low, high, all_so_far = columns[test][first:end], lows[test], highs[test], np.int32(test)
+        column = columns[test][first:end]
+        low = lows[test]
+        high = highs[test]
+        all_so_far = np.int32(test)
         kept = np.int32(0)
         for i in range(len(run)):
             passes = np.int32((column[i] >= low) & (column[i] <= high) & (run[i] == all_so_far))
@@ -53,20 +56,22 @@ def _closest(
     A tie goes to `favourite`, or else to the earliest, which has most room to be extended.
     """
     middle = min(max(np.searchsorted(columns[0], wanted[0]), first), end)
-    best, least = -1, np.inf
+    best = -1
+    least = np.inf
     for start, stop, step in ((middle, end, 1), (middle - 1, first - 1, -1)):
         for piece in range(start, stop, step):
             if passed[piece] != most:
                 continue
-            error, test = 0.0, 0
+            error = 0.0
+            test = 0
             while test < len(wanted) and error <= least:
                 own = columns[test, piece]
                 error += ((own - wanted[test]) / (own + wanted[test] + 1e-20)) ** 2
                 test += 1
-            if error < least or (
-                error == least and best != favourite and (piece == favourite or piece < best)
-            ):
-                best, least = piece, error
+            wins_tie = best != favourite and (piece == favourite or piece < best)
+            if error < least or (error == least and wins_tie):
+                best = piece
+                least = error
             elif error > least and test == 1:
                 break
     return best
@@ -82,9 +87,12 @@ class Cascade:
         self._columns = np.array([corpus[self._order, column] for column in chosen])
         self._wanted = np.ascontiguousarray(target[:, chosen])
         slack = self._wanted * np.column_stack([test.percent.at(seconds) / 100 for test in tests])
-        self._lows, self._highs = ((self._wanted + sign * slack).astype(np.float32) for sign in (-1, 1))
+        self._lows = (self._wanted - slack).astype(np.float32)
+        self._highs = (self._wanted + slack).astype(np.float32)
         self._passed = np.empty(len(corpus), np.int32)
-        self._piece, self._most, self._run = 0, 0, (0, 0)
+        self._piece = 0
+        self._most = 0
+        self._run = (0, 0)
 
     def sift(self, piece: int, counts: NDArray[np.int64]) -> None:
         """Run the tests for one of the target's pieces, writing how many survive each into `counts`.
@@ -92,7 +100,8 @@ class Cascade:
         The methods below then choose among the last survivors that there were.
         """
         self._run = _sift(self._columns, self._lows[piece], self._highs[piece], counts, self._passed)
-        self._piece, self._most = piece, int(np.count_nonzero(counts))
+        self._piece = piece
+        self._most = int(np.count_nonzero(counts))
 
     def limits(self) -> list[tuple[float, float]]:
         return list(zip(self._lows[self._piece].tolist(), self._highs[self._piece].tolist(), strict=True))

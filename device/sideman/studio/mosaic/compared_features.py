@@ -16,7 +16,8 @@ from sideman.studio.mosaic.roles import ROLES, find_roles
 _SILENT_DB = -100
 _AUDIBLE_DB = 40
 _ONE_SHOT_HITS = 4  # a cymbal's swell can pass for a few more onsets
-_TYPICAL, _STEADYING = 0.8, 0.6
+_TYPICAL = 0.8
+_STEADYING = 0.6
 
 
 def as_heard(pieces: Pieces, file_of: NDArray[np.int32], recipe: Recipe) -> Audio:
@@ -46,9 +47,8 @@ def drums_offered(corpus: Pieces, file_of: NDArray[np.int32], files: Sequence[Pa
     """
     named = np.full(len(corpus), NO_DRUM, np.int32)
     hits = np.flatnonzero(corpus["drum"] != NO_DRUM)
-    for file, first, count in zip(
-        *np.unique(file_of[hits], return_index=True, return_counts=True), strict=True
-    ):
+    sounding, firsts, counts = np.unique(file_of[hits], return_index=True, return_counts=True)
+    for file, first, count in zip(sounding, firsts, counts, strict=True):
         one_shot = count <= _ONE_SHOT_HITS and corpus["drum"][hits[first]] != HELD
         if one_shot and (known := identify(files[file].stem)):
             named[hits[first]] = known[0]
@@ -72,7 +72,8 @@ def drums_wanted(
     if len(hits):
         drums[hits] = np.array(ROLES)[find_roles(wanted[hits, CENTROID])]
     for drum in set(drums[hits].tolist()):
-        own, theirs = wanted[drums == drum], offered[labels == drum]
+        own = wanted[drums == drum]
+        theirs = offered[labels == drum]
         change = _STEADYING * (np.median(own, axis=0) - own)
         if len(theirs):
             change += _TYPICAL * (np.median(theirs, axis=0) - own - change)

@@ -13,7 +13,7 @@ _VALUE = re.compile(_NUMBER + "(%?)")
 _POINT = re.compile(_NUMBER + "s?:(.*)")
 
 
-class Curve(NamedTuple):
+class TimeCurve(NamedTuple):
     values: tuple[float, ...]
     seconds: tuple[float, ...] = ()
     """When each value holds. With none, the values are spread evenly over the target."""
@@ -23,12 +23,13 @@ class Curve(NamedTuple):
         return np.interp(seconds, self.seconds or np.linspace(0, seconds[-1], len(self.values)), self.values)
 
 
-def parse_curve(text: str, name: str, percent: float = 1.0, most: float = 1e6) -> Curve:
+def parse_curve(text: str, name: str, percent: float = 1.0, most: float = 1e6) -> TimeCurve:
     """`percent` is what a value written with `%` is multiplied by."""
     plain = "".join(text.lower().split())
     points = [_POINT.fullmatch(word) for word in plain.split(",")]
     timed = [point for point in points if point] if all(points) else []
-    values = [_VALUE.fullmatch(word) for word in [point[2] for point in timed] or plain.split("..")]
+    words = [point[2] for point in timed] if timed else plain.split("..")
+    values = [_VALUE.fullmatch(word) for word in words]
     if not all(values):
         raise SidemanError(
             f"{name}: {text[:40]!r} is not a number from 0 up, a ramp (5..50) or points (0s:5,2s:50)"
@@ -39,4 +40,4 @@ def parse_curve(text: str, name: str, percent: float = 1.0, most: float = 1e6) -
     numbers = tuple(float(each[1]) * (percent if each[2] else 1) for each in values if each)
     if max(numbers) > most:
         raise SidemanError(f"{name}: must be from 0 to {most:.0f}")
-    return Curve(numbers, seconds)
+    return TimeCurve(numbers, seconds)

@@ -54,12 +54,16 @@ def follow(audio: Audio, target: Audio, covered: Audio, rate: int, sustain: Audi
     share = envelope(covered, rate) / (envelope(np.ones_like(covered), rate) + _SILENCE)
     share[share == 0] = 1  # the tail of a convolved grain
     places = (np.arange(len(share)) + 0.5) * len(target) / len(audio) - 0.5
-    wanted, wanted_sides = (
-        share * np.interp(places, np.arange(len(levels)), levels)
-        for levels in (envelope(middle(target), rate), envelope(sides(target), rate))
-    )
+
+    def wanted_of(channel: Audio) -> Levels:
+        levels = envelope(channel, rate)
+        return share * np.interp(places, np.arange(len(levels)), levels)
+
+    wanted = wanted_of(middle(target))
+    wanted_sides = wanted_of(sides(target))
     widest = np.maximum(wanted_sides, _WIDEST * wanted)
-    centre, width = middle(audio), sides(audio)
+    centre = middle(audio)
+    width = sides(audio)
     for _ in range(_ROUNDS):
         gains = np.minimum((wanted + _SILENCE) / (envelope(centre, rate) + _SILENCE), _MOST_GAIN)
         _amplify(centre, gains, rate)

@@ -22,7 +22,8 @@ TIMBRE_TERMS = 8
 COLUMNS = len(FEATURES) + TIMBRE_TERMS
 
 _ROLLOFF_SHARE = 0.85
-_LOWEST_HZ, _HIGHEST_HZ = 40, 4000
+_LOWEST_HZ = 40
+_HIGHEST_HZ = 4000
 _PITCHED = 0.5
 _NEARLY_AS_HIGH = 0.93  # the first such peak is the period, and later ones its multiples
 _OFFSET_BINS = 32
@@ -80,7 +81,8 @@ def _in_time(framed: Audio, window: Audio, windowed: Audio, features: Audio) -> 
             crossings += (frame[i] < 0) != (frame[i + 1] < 0)
         rms = np.sqrt(energy / size)
         if rms > 1e-9:
-            features[row, CROSSINGS], features[row, RMS] = crossings * RATE / size, rms
+            features[row, CROSSINGS] = crossings * RATE / size
+            features[row, RMS] = rms
             gain = np.float32(1 / rms)
             for i in range(size):
                 windowed[row, i] = frame[i] * window[i] * gain
@@ -89,12 +91,14 @@ def _in_time(framed: Audio, window: Audio, windowed: Audio, features: Audio) -> 
 @kernel(fastmath=True)
 def _in_frequency(powers: Audio, bin_hz: float, features: Audio) -> None:
     for row in range(len(powers)):
-        total = moment = 0.0
+        total = 0.0
+        moment = 0.0
         for i in range(powers.shape[1]):
             total += powers[row, i]
             moment += powers[row, i] * i
         if total > 1e-9:
-            below, i = 0.0, 0
+            below = 0.0
+            i = 0
             while below + powers[row, i] < _ROLLOFF_SHARE * total:
                 below += powers[row, i]
                 i += 1
@@ -106,7 +110,9 @@ def _in_frequency(powers: Audio, bin_hz: float, features: Audio) -> None:
 @kernel
 def _in_lag(echoes: Audio, window_echo: Audio, features: Audio) -> None:
     lags = len(window_echo)
-    echo, heights, periods = np.empty(lags, np.float32), np.empty(lags), np.empty(lags)
+    echo = np.empty(lags, np.float32)
+    heights = np.empty(lags)
+    periods = np.empty(lags)
     for row in range(len(echoes)):
         if echoes[row, 0] <= 1e-3:
             continue
@@ -115,16 +121,21 @@ def _in_lag(echoes: Audio, window_echo: Audio, features: Audio) -> None:
         first = 1
         while first < lags and echo[first] > 0:
             first += 1
-        peaks, highest = 0, 0.0
+        peaks = 0
+        highest = 0.0
         for lag in range(max(first, RATE // _HIGHEST_HZ - 1), lags - 1):
-            left, middle, right = echo[lag - 1], echo[lag], echo[lag + 1]
+            left = echo[lag - 1]
+            middle = echo[lag]
+            right = echo[lag + 1]
             if middle > _NEARLY_AS_HIGH**2 * highest and left < middle >= right:
                 shift = 0.5 * (left - right) / ((left - middle) + (right - middle))
-                heights[peaks], periods[peaks] = min(middle - 0.25 * (left - right) * shift, 1), lag + shift
+                heights[peaks] = min(middle - 0.25 * (left - right) * shift, 1)
+                periods[peaks] = lag + shift
                 highest = max(highest, heights[peaks])
                 peaks += 1
         features[row, HARMONICITY] = highest
-        for peak in range(peaks if highest >= _PITCHED else 0):
-            if heights[peak] >= _NEARLY_AS_HIGH * highest:
-                features[row, PITCH] = RATE / periods[peak]
-                break
+        if highest >= _PITCHED:
+            for peak in range(peaks):
+                if heights[peak] >= _NEARLY_AS_HIGH * highest:
+                    features[row, PITCH] = RATE / periods[peak]
+                    break

@@ -45,24 +45,30 @@ def shape(frames: int, rise: int, fall: int) -> Audio:
 
 
 def plan(target: Pieces, library: Library, matches: Matches, recipe: Recipe, rate: int) -> list[Grain]:
-    return (_hits if recipe.onsets else _windows)(target, library, matches, recipe, rate)
+    if recipe.onsets:
+        return _hits(target, library, matches, recipe, rate)
+    return _windows(target, library, matches, recipe, rate)
 
 
 def _windows(target: Pieces, library: Library, matches: Matches, recipe: Recipe, rate: int) -> list[Grain]:
-    scale, join = rate / RATE, round(_JOIN_SECONDS * rate)
-    window, hop = (max(round(frames * scale), 2) for frames in recipe.synthesis)
+    scale = rate / RATE
+    join = round(_JOIN_SECONDS * rate)
+    window = max(round(recipe.synthesis.window * scale), 2)
+    hop = max(round(recipe.synthesis.hop * scale), 2)
     if window >= hop:
         frames = max(window, hop + min(join, hop))
         fade = min(frames - hop, frames // 2)
     else:
-        frames, fade = window, window // 4
+        frames = window
+        fade = window // 4
     places = np.rint(np.arange(len(target)) * recipe.synthesis.hop * scale).astype(int) - frames // 2
     sources = np.rint(library.pieces["at"][matches.pieces] * scale).astype(int) - frames // 2
     grains: list[Grain] = []
     for piece, (place, source) in enumerate(zip(places.tolist(), sources.tolist(), strict=True)):
         file = int(library.file_of[matches.pieces[piece]]) if matches.pieces[piece] >= 0 else -1
         if grains:
-            onward = grains[-1].source + (place - grains[-1].place) * (-1 if recipe.reverse else 1)
+            direction = -1 if recipe.reverse else 1
+            onward = grains[-1].source + (place - grains[-1].place) * direction
             if matches.outcomes[piece] == MatchOutcome.EXTENDED or abs(source - onward) <= 1:
                 source = onward  # not even rounding may break a run
         grains.append(Grain(piece, file, source, place, frames, fade, fade))
@@ -70,10 +76,12 @@ def _windows(target: Pieces, library: Library, matches: Matches, recipe: Recipe,
 
 
 def _hits(target: Pieces, library: Library, matches: Matches, recipe: Recipe, rate: int) -> list[Grain]:
-    scale, lead = rate / RATE, round(_JOIN_SECONDS * rate)
+    scale = rate / RATE
+    lead = round(_JOIN_SECONDS * rate)
     grains: list[Grain] = []
     for piece, (at, frames) in enumerate(target[["at", "frames"]].tolist()):
-        place, end = (round(frame * recipe.stretch * scale) for frame in (at, at + frames))
+        place = round(at * recipe.stretch * scale)
+        end = round((at + frames) * recipe.stretch * scale)
         match = int(matches.pieces[piece])
         if match < 0:
             continue
@@ -82,11 +90,13 @@ def _hits(target: Pieces, library: Library, matches: Matches, recipe: Recipe, ra
             continue
         own_at, own_frames = library.pieces[["at", "frames"]][match].tolist()
         source = round(own_at * scale)
-        length, fall = round((own_at + own_frames) * scale) - source, lead
+        length = round((own_at + own_frames) * scale) - source
+        fall = lead
         rings = not recipe.reverse and library.pieces["drum"][match] != HELD
-        longest = max(end - place, round(_RING_SECONDS * rate) * rings)
+        longest = max(end - place, round(_RING_SECONDS * rate) if rings else 0)
         if length > longest:
-            length, fall = longest, min(round(_DAMP_SECONDS * rate), longest // 2)
+            length = longest
+            fall = min(round(_DAMP_SECONDS * rate), longest // 2)
         elif library.ends_a_file(match):
             length += lead  # no attack follows, so the fade can wait
         grains.append(

@@ -36,13 +36,17 @@ def gather(corpora: Sequence[Sequence[Path]], cut: Cut, analyses: Analyses) -> L
     """Each corpus is files and folders. A file in a folder that cannot be read is named and skipped."""
     files: list[Path] = []
     parts: list[Pieces] = []
-    sides, count = [], 0
+    sides = []
+    count = 0
     for sources in corpora:
         saved = {file: analyses.recall(file, cut) for file in find_audio(sources)}
-        first, audible = count, False
+        first = count
+        audible = False
         for file in _with_progress(list(saved), any(pieces is None for pieces in saved.values())):
             try:
-                pieces = analyses.make(file, cut) if (known := saved[file]) is None else known
+                pieces = saved[file]
+                if pieces is None:
+                    pieces = analyses.make(file, cut)
             except SidemanError as error:
                 if file in sources:
                     raise
@@ -50,7 +54,9 @@ def gather(corpora: Sequence[Sequence[Path]], cut: Cut, analyses: Analyses) -> L
                 continue
             files.append(file)
             parts.append(pieces)
-            count, audible = count + len(pieces), audible or bool(pieces["features"][:, RMS].any())
+            count += len(pieces)
+            if pieces["features"][:, RMS].any():
+                audible = True
             if count > MAX_PIECES:
                 raise SidemanError(f"--corpus: makes more than {MAX_PIECES:,} pieces; use a longer hop")
         if not audible:

@@ -35,52 +35,72 @@ class _Search:
     """In one corpus."""
 
     def __init__(self, target: Pieces, library: Library, side: slice, recipe: Recipe) -> None:
-        corpus, tests = library.pieces[side], recipe.tests
-        self._first, self._recipe, self._favourite = side.start, recipe, 0
-        self._step = 1 if recipe.onsets else max(round(recipe.synthesis.hop / recipe.corpus.hop), 1)
-        self._step *= -1 if recipe.reverse and not recipe.onsets else 1
-        self._cascade = (
-            Cascade(tests, corpus["features"], target["features"], target["at"] / RATE) if tests else None
-        )
-        self._weighted = Weighted(recipe, library, side, target, self._step) if recipe.weighted else None
+        corpus = library.pieces[side]
+        tests = recipe.tests
+        self._first = side.start
+        self._recipe = recipe
+        self._favourite = 0
+        self._step = 1
+        if not recipe.onsets:
+            self._step = max(round(recipe.synthesis.hop / recipe.corpus.hop), 1)
+            if recipe.reverse:
+                self._step = -self._step
+        self._cascade: Cascade | None = None
+        if tests:
+            self._cascade = Cascade(tests, corpus["features"], target["features"], target["at"] / RATE)
+        self._weighted: Weighted | None = None
+        if recipe.weighted:
+            self._weighted = Weighted(recipe, library, side, target, self._step)
 
     def find(
         self, piece: int, counts: NDArray[np.int64], rng: np.random.Generator
     ) -> tuple[int, MatchOutcome]:
-        cascade, weighted, recipe = self._cascade, self._weighted, self._recipe
+        cascade = self._cascade
+        weighted = self._weighted
+        recipe = self._recipe
         if cascade:
             cascade.sift(piece, counts)
-        if not (passed := bool(counts.all())) and not recipe.force_match:
+        passed = bool(counts.all())
+        if not passed and not recipe.force_match:
             return -1, MatchOutcome.BLANK
         if weighted:
-            unit, allowed = weighted.choose(
-                piece, cascade.limits()[: np.count_nonzero(counts)] if cascade else []
-            )
-            if not (passed := passed and allowed) and not recipe.force_match:
+            limits = cascade.limits()[: np.count_nonzero(counts)] if cascade else []
+            unit, allowed = weighted.choose(piece, limits)
+            passed = passed and allowed
+            if not passed and not recipe.force_match:
                 return -1, MatchOutcome.BLANK
             weighted.play(piece, unit)
+        elif cascade and passed and recipe.random_match:
+            unit = cascade.any_one(rng)
         else:
             assert cascade
-            unit = (
-                cascade.any_one(rng) if passed and recipe.random_match else cascade.closest(self._favourite)
-            )
+            unit = cascade.closest(self._favourite)
         self._favourite = unit + self._step
-        return self._first + unit, MatchOutcome.MATCHED if passed else MatchOutcome.FORCED
+        outcome = MatchOutcome.MATCHED if passed else MatchOutcome.FORCED
+        return self._first + unit, outcome
 
 
 def match(target: Pieces, library: Library, recipe: Recipe) -> Matches:
-    rng, count = np.random.default_rng(recipe.seed), len(target)
+    rng = np.random.default_rng(recipe.seed)
+    count = len(target)
     searches = [_Search(target, library, side, recipe) for side in library.sides]
-    second = (rng.random(count) < recipe.fade.at(target["at"] / RATE)) & (len(searches) > 1)
+    sides = np.zeros(count, int)
+    faded = rng.random(count) < recipe.fade.at(target["at"] / RATE)
+    if len(searches) > 1:
+        sides[faded] = 1
     matches = Matches(
         np.empty(count, np.int64), np.empty(count, np.int64), np.zeros((count, len(recipe.tests)), np.int64)
     )
     last = -1
-    for piece, side in enumerate(second.tolist()):
+    for piece, side in enumerate(sides.tolist()):
         found, outcome = searches[side].find(piece, matches.survivors[piece], rng)
         if found >= 0 and target["drum"][piece] == NO_DRUM != library.pieces["drum"][found]:
-            found, outcome = -1, MatchOutcome.BLANK  # the hush before the first hit is not a hit
+            found = -1
+            outcome = MatchOutcome.BLANK  # the hush before the first hit is not a hit
         if found < 0 and recipe.extend and last >= 0:
-            found, outcome = last, MatchOutcome.EXTENDED
-        matches.pieces[piece], matches.outcomes[piece], last = found, outcome, found
+            found = last
+            outcome = MatchOutcome.EXTENDED
+        matches.pieces[piece] = found
+        matches.outcomes[piece] = outcome
+        last = found
     return matches

@@ -10,7 +10,7 @@ from sideman.base.text import fold
 from sideman.base.toml import parse_toml, suggest
 from sideman.dsp.sounds import RATE
 from sideman.solver.maps import Map
-from sideman.studio.mosaic.curves import Curve, parse_curve
+from sideman.studio.mosaic.curves import TimeCurve, parse_curve
 from sideman.studio.mosaic.recipe import Cut, Tolerance
 
 MAX_OVERLAP = 64
@@ -18,7 +18,8 @@ MAX_OVERLAP = 64
 
 _FEATURES = ["crossings", "rms", "centroid", "rolloff", "harmonicity", "pitch"]
 _ALSO = {"zerocrossings": "crossings", "zcr": "crossings", "dropoff": "rolloff"}
-_WINDOWS, _HOPS = range(64, 10 * RATE + 1), range(16, 10 * RATE + 1)
+_WINDOWS = range(64, 10 * RATE + 1)
+_HOPS = range(16, 10 * RATE + 1)
 _LENGTH = re.compile(r"([0-9]{1,9}(?:\.[0-9]{1,9})?) ?(ms|s)|([0-9]{1,9})")
 _MAP_FORMS = "range:W, range+:W, notch:W:A,B, notch+:W:A,B, above, below or a {table}"
 
@@ -31,8 +32,10 @@ def _by_feature(words: Sequence[str], option: str, known: list[str]) -> Iterator
     """`centroid=10`, one to a word or with commas between."""
     seen = set()
     for word in words:
-        for each in [word] if "{" in word else re.split(r",(?=\s*[A-Za-z])", word):
-            name, value = [*re.split("[=:]", each, maxsplit=1), ""][:2]
+        settings = [word] if "{" in word else re.split(r",(?=\s*[A-Za-z])", word)
+        for each in settings:
+            name, *rest = re.split("[=:]", each, maxsplit=1)
+            value = "".join(rest)
             feature = _ALSO.get(fold(name), fold(name))
             if feature not in known:
                 raise SidemanError(f"{option}: no feature {name[:40]!r}; {suggest(name, known)}")
@@ -49,7 +52,7 @@ def parse_tests(words: Sequence[str]) -> tuple[Tolerance, ...]:
     return tuple(Tolerance(feature, parse_curve(value, f"--match {feature}")) for feature, value in given)
 
 
-def parse_weights(words: Sequence[str]) -> dict[str, Curve]:
+def parse_weights(words: Sequence[str]) -> dict[str, TimeCurve]:
     given = _by_feature(words, "--weight", [*_FEATURES, "timbre", "drum"])
     return {feature: parse_curve(value, f"--weight {feature}", 0.01, most=1000) for feature, value in given}
 
@@ -63,7 +66,8 @@ def parse_maps(words: Sequence[str]) -> dict[str, Map]:
             value = f'{{kind="asymmetric", allow="{kind}"}}'
         elif re.fullmatch(r"range\+?:[0-9.]+|notch\+?:[0-9.]+:[-+0-9., ]+", value.lower()):
             plain = [re.sub(r"(?<![0-9])\.", "0.", each) for each in numbers]
-            value = f'{{kind="{kind}", width={plain[0]}{f", offsets=[{plain[1]}]" if plain[1:] else ""}}}'
+            offsets = f", offsets=[{plain[1]}]" if len(plain) > 1 else ""
+            value = f'{{kind="{kind}", width={plain[0]}{offsets}}}'
         elif not value.startswith("{"):
             raise SidemanError(f"--map {feature}: {value[:40]!r} is not {_MAP_FORMS}")
         maps[feature] = parse_toml(f"map = {value}", _Written, f"--map {feature}").map
@@ -75,11 +79,17 @@ def parse_maps(words: Sequence[str]) -> dict[str, Map]:
 
 
 def _frames(text: str, option: str) -> int:
-    allowed, found = _WINDOWS if option.endswith("window") else _HOPS, _LENGTH.fullmatch(text.strip().lower())
-    frames = found and (
-        int(found[3]) if found[3] else round(float(found[1]) * RATE / (1000 if found[2] == "ms" else 1))
-    )
-    if not frames or frames not in allowed:
+    allowed = _WINDOWS if option.endswith("window") else _HOPS
+    found = _LENGTH.fullmatch(text.strip().lower())
+    if not found:
+        frames = 0
+    elif found[3]:
+        frames = int(found[3])
+    elif found[2] == "ms":
+        frames = round(float(found[1]) * RATE / 1000)
+    else:
+        frames = round(float(found[1]) * RATE)
+    if frames not in allowed:
         raise SidemanError(
             f"{option}: give {allowed[0]} to {allowed[-1]} samples, or a time like 40ms, up to 10s"
         )
@@ -99,9 +109,12 @@ def parse_cuts(
 
     def cut(whose: str) -> Cut:
         window = size(whose, "window") or max(Cut().window, 2 * (size(whose, "hop") or 0))
-        return Cut(window, 0 if onsets else size(whose, "hop") or window // 2)
+        if onsets:
+            return Cut(window, 0)
+        return Cut(window, size(whose, "hop") or window // 2)
 
-    target, corpus = cut("target"), cut("corpus")
+    target = cut("target")
+    corpus = cut("corpus")
     if onsets:
         for option in sizes:
             if option.endswith("hop") or option == "--synth-window":

@@ -32,7 +32,8 @@ PIECE = np.dtype(
 Pieces = NDArray[np.void]
 
 _BATCH_SAMPLES = 2**17
-_PASSAGE_FRAMES, _OVERLAP_FRAMES = 60 * RATE, RATE
+_PASSAGE_FRAMES = 60 * RATE
+_OVERLAP_FRAMES = RATE
 _HIT_FRAMES = RATE // 2
 _HELD_SHARE = 0.06  # of the first fifth's power, left in the last fifth of `_HIT_FRAMES`
 _AT_ONCE_FRAMES = RATE // 100  # an onset this near the start of a file is its start
@@ -45,22 +46,26 @@ def analyse(path: Path, cut: Cut) -> Pieces:
 def _grains(path: Path, cut: Cut) -> Pieces:
     """Centred on 0, on each hop after it, and on the first hop past the end."""
     batch = max(_BATCH_SAMPLES // cut.window, 1)
-    held, skip = np.zeros(cut.before, np.float32), 0
+    held = np.zeros(cut.before, np.float32)
+    skip = 0
     found: list[Audio] = []
     count = 0
-    for block in chain(
-        stream_audio(path, mono=True), [np.zeros(cut.window - cut.before + cut.hop - 1, "f4")]
-    ):
-        held, skip = np.concatenate([held, block[skip:]]), max(skip - len(block), 0)
+    silence = np.zeros(cut.window - cut.before + cut.hop - 1, np.float32)
+    for block in chain(stream_audio(path, mono=True), [silence]):
+        held = np.concatenate([held, block[skip:]])
+        skip = max(skip - len(block), 0)
         if len(held) >= cut.window:
             framed = sliding_window_view(held, cut.window)[:: cut.hop]
             found += [measure(framed[first : first + batch]) for first in range(0, len(framed), batch)]
             used = len(framed) * cut.hop
-            held, skip, count = held[used:], max(used - len(held), 0), count + len(framed)
+            skip = max(used - len(held), 0)
+            held = held[used:]
+            count += len(framed)
             if count > MAX_PIECES:
                 raise SidemanError(f"{path}: makes more than {MAX_PIECES:,} pieces; use a longer hop")
     pieces = np.zeros(count, PIECE)
-    pieces["at"], pieces["frames"] = np.arange(count) * cut.hop, cut.hop
+    pieces["at"] = np.arange(count) * cut.hop
+    pieces["frames"] = cut.hop
     pieces["drum"] = NO_DRUM
     pieces["features"] = np.concatenate(found)
     return pieces
@@ -80,13 +85,15 @@ def _hits(path: Path, cut: Cut) -> Pieces:
         length = start + len(passage)
     onsets = [at for at in onsets if at < length]
     at_once = bool(onsets) and onsets[0] < _AT_ONCE_FRAMES
-    pieces = np.zeros(len(onsets) + (not at_once), PIECE)
-    pieces["at"][1:] = onsets[at_once:]
+    starts = [0, *onsets[1:]] if at_once else [0, *onsets]
+    pieces = np.zeros(len(starts), PIECE)
+    pieces["at"] = starts
     pieces["frames"] = np.diff(pieces["at"], append=length)
     spans = [(at - cut.before, max(cut.window, cut.before + _HIT_FRAMES)) for at in pieces["at"].tolist()]
     for piece, audio in zip(pieces, from_stream(stream_audio(path, mono=True), spans), strict=True):
         piece["features"] = measure(audio[None, : cut.window])[0]
-        hit, fifth = audio[cut.before :][: min(piece["frames"], _HIT_FRAMES)], _HIT_FRAMES // 5
+        hit = audio[cut.before :][: min(piece["frames"], _HIT_FRAMES)]
+        fifth = _HIT_FRAMES // 5
         held = np.square(hit[4 * fifth :]).sum() > _HELD_SHARE * np.square(hit[:fifth]).sum()
         piece["drum"] = HELD if held else classify_hit(hit, RATE)
     if not at_once:
@@ -96,15 +103,16 @@ def _hits(path: Path, cut: Cut) -> Pieces:
 
 def _passages(path: Path) -> Iterator[tuple[int, Audio]]:
     """A minute at a time with its first frame, each beginning a little before the last one ended."""
-    start, length, blocks = 0, 0, []
+    start = 0
+    length = 0
+    blocks = []
     for block in stream_audio(path, mono=True):
         blocks.append(block)
         length += len(block)
         if length >= _PASSAGE_FRAMES:
-            yield start, (passage := np.concatenate(blocks))
-            start, length, blocks = (
-                start + length - _OVERLAP_FRAMES,
-                _OVERLAP_FRAMES,
-                [passage[-_OVERLAP_FRAMES:]],
-            )
+            passage = np.concatenate(blocks)
+            yield start, passage
+            start += length - _OVERLAP_FRAMES
+            length = _OVERLAP_FRAMES
+            blocks = [passage[-_OVERLAP_FRAMES:]]
     yield start, np.concatenate(blocks or [np.zeros(1, np.float32)])

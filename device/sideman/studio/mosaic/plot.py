@@ -14,7 +14,7 @@ _NAMED_FILES = 12
 
 
 def rows(mosaic: Mosaic) -> int:
-    return 4 + bool(mosaic.recipe.tests)
+    return 5 if mosaic.recipe.tests else 4
 
 
 def draw(axes: list[Axes], mosaic: Mosaic) -> None:
@@ -25,9 +25,8 @@ def draw(axes: list[Axes], mosaic: Mosaic) -> None:
         row.images[0].set_extent((0, length, *row.images[0].get_extent()[2:]))
         row.set_ylabel(f"{name}, Hz")
         levels = envelope(middle(audio), mosaic.rate)
-        axes[2].plot(
-            np.linspace(0, length, len(levels)), levels, label=name, linewidth=1.8 if row is axes[0] else 0.8
-        )
+        width = 1.8 if name == "target" else 0.8
+        axes[2].plot(np.linspace(0, length, len(levels)), levels, label=name, linewidth=width)
     axes[2].set_ylabel("RMS")
     axes[2].legend(loc="upper right")
 
@@ -43,9 +42,11 @@ def draw(axes: list[Axes], mosaic: Mosaic) -> None:
 
 
 def _draw_sources(axes: Axes, mosaic: Mosaic, seconds: np.ndarray) -> None:
-    library, matches = mosaic.library, mosaic.matches
+    library = mosaic.library
+    matches = mosaic.matches
     for outcome in MatchOutcome:
-        if (these := matches.outcomes == outcome).any():
+        these = matches.outcomes == outcome
+        if these.any():
             axes.plot(seconds[these], matches.pieces[these], ".", markersize=3, label=outcome.name.lower())
     axes.legend(loc="upper right", markerscale=3)
     axes.set_ylabel("piece of the corpus")

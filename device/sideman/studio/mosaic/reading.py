@@ -12,6 +12,7 @@ import soundfile
 import soxr
 
 from sideman.dsp.audiofile import stream_audio
+from sideman.dsp.decoders import SeeksOnlyWhenTold
 from sideman.dsp.sounds import Audio
 
 Span = tuple[int, int]
@@ -22,20 +23,14 @@ _MARGIN_FRAMES = 256  # for the resampler to settle in
 _BATCH_FRAMES = 2**19
 
 
-class _SeeksWhenTold(soundfile.SoundFile):
-    """Otherwise every read ends with a seek, which in a FLAC costs as much as the read."""
-
-    def seekable(self) -> bool:
-        return False
-
-
 def read_spans(path: Path, spans: Sequence[Span], rate: int) -> Iterator[Audio]:
     """Each span as `(frames, 2)`, counted in frames at `rate`."""
     done = 0
     try:
-        with path.open("rb") as file, _SeeksWhenTold(file.fileno(), closefd=False) as sound:
-            if sound.format in _SEEKING_FORMATS and sound.subtype.startswith(_SEEKING_SUBTYPES):
-                for audio in _by_seeking(sound, spans, rate) if sound.channels <= 2 else ():
+        with path.open("rb") as file, SeeksOnlyWhenTold(file.fileno(), closefd=False) as sound:
+            exact = sound.format in _SEEKING_FORMATS and sound.subtype.startswith(_SEEKING_SUBTYPES)
+            if exact and sound.channels <= 2:
+                for audio in _by_seeking(sound, spans, rate):
                     yield audio
                     done += 1
     except (soundfile.LibsndfileError, OSError):
@@ -46,11 +41,13 @@ def read_spans(path: Path, spans: Sequence[Span], rate: int) -> Iterator[Audio]:
 
 def from_stream(blocks: Iterator[Audio], spans: Sequence[Span]) -> Iterator[Audio]:
     """Cut the spans out of blocks of any number of channels."""
-    held, start = next(blocks, np.zeros(0, np.float32)), 0
+    held = next(blocks, np.zeros(0, np.float32))
+    start = 0
     for first, frames in spans:
         while start + len(held) < first + frames and (block := next(blocks, None)) is not None:
             spent = min(max(first - start, 0), len(held))
-            held, start = np.concatenate([held[spent:], block]), start + spent
+            held = np.concatenate([held[spent:], block])
+            start += spent
         yield excerpt(held, first - start, frames)
 
 
@@ -71,11 +68,14 @@ def _by_seeking(sound: soundfile.SoundFile, spans: Sequence[Span], rate: int) ->
     done = 0
     while done < len(spans):
         runs: list[list[int]] = []
-        places, before = [], 0
+        places = []
+        before = 0
         for first, frames in spans[done:]:
-            low, high = round(first * ratio) - margin, round((first + frames) * ratio) + margin
+            low = round(first * ratio) - margin
+            high = round((first + frames) * ratio) + margin
             if not runs or low > runs[-1][1]:
-                before += runs[-1][1] - runs[-1][0] if runs else 0
+                if runs:
+                    before += runs[-1][1] - runs[-1][0]
                 runs.append([low, high])
             runs[-1][1] = max(runs[-1][1], high)
             places.append((round(first + (before - runs[-1][0]) / ratio), frames))
@@ -84,14 +84,17 @@ def _by_seeking(sound: soundfile.SoundFile, spans: Sequence[Span], rate: int) ->
         audio = np.concatenate([_run(sound, low, high) for low, high in runs])
         if not np.isfinite(audio).all():
             audio = np.nan_to_num(audio, posinf=0, neginf=0)
-        audio = audio if ratio == 1 else soxr.resample(audio, sound.samplerate, rate)
-        audio = audio if sound.channels == 2 else np.repeat(audio, 2, axis=1)
+        if ratio != 1:
+            audio = soxr.resample(audio, sound.samplerate, rate)
+        if sound.channels == 1:
+            audio = np.repeat(audio, 2, axis=1)
         yield from (excerpt(audio, *place) for place in places)
         done += len(places)
 
 
 def _run(sound: soundfile.SoundFile, low: int, high: int) -> Audio:
-    first, end = max(low, 0), min(high, sound.frames)
+    first = max(low, 0)
+    end = min(high, sound.frames)
     if first >= end:
         return np.zeros((high - low, sound.channels), np.float32)
     sound.seek(first)

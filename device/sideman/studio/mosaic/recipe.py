@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sideman.base.errors import SidemanError
 from sideman.solver.maps import Map
-from sideman.studio.mosaic.curves import Curve
+from sideman.studio.mosaic.curves import TimeCurve
 
 _LARGEST = 1_000_000
 
@@ -25,7 +25,7 @@ class Cut(NamedTuple):
 
 class Tolerance(NamedTuple):
     feature: str
-    percent: Curve
+    percent: TimeCurve
 
 
 @dataclass(frozen=True)
@@ -39,11 +39,11 @@ class Recipe:
     """With a steady hop, this is the synthesis hop over the target's."""
 
     tests: tuple[Tolerance, ...] = ()
-    weights: Mapping[str, Curve] = field(default_factory=dict)
+    weights: Mapping[str, TimeCurve] = field(default_factory=dict)
     maps: Mapping[str, Map] = field(default_factory=dict)
     continuity: float | None = None
     taboo_seconds: float | None = None
-    fade: Curve = field(default_factory=lambda: Curve((0.0, 1.0)))
+    fade: TimeCurve = field(default_factory=lambda: TimeCurve((0.0, 1.0)))
     """The second corpus's share, if there is one."""
 
     force_match: bool = False
@@ -78,4 +78,6 @@ class Recipe:
     @property
     def forces_envelope(self) -> bool:
         """Unless asked, a hit takes only its level from the target, and keeps its own decay."""
-        return not self.onsets if self.force_rms is None else self.force_rms
+        if self.force_rms is None:
+            return not self.onsets
+        return self.force_rms

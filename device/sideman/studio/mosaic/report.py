@@ -5,20 +5,21 @@ from pathlib import Path
 
 import numpy as np
 
-from sideman.base.text import printable
+from sideman.base.text import counted, printable
 from sideman.dsp.sounds import RATE
 from sideman.studio.mosaic.make import Mosaic
 from sideman.studio.mosaic.matching import MatchOutcome
 
 
 def summary(mosaic: Mosaic) -> list[str]:
-    library, matches = mosaic.library, mosaic.matches
+    library = mosaic.library
+    matches = mosaic.matches
     used = np.unique(matches.pieces[matches.pieces >= 0])
     counts = np.bincount(matches.outcomes, minlength=len(MatchOutcome))
     outcomes = ", ".join(f"{counts[each]} {each.name.lower()}" for each in MatchOutcome if counts[each])
     lines = [
-        f"target: {_many(len(matches.pieces), 'piece')}; {outcomes}",
-        f"corpus: {_many(len(library.pieces), 'piece')} in {_many(len(library.files), 'file')}; "
+        f"target: {counted(len(matches.pieces), 'piece')}; {outcomes}",
+        f"corpus: {counted(len(library.pieces), 'piece')} in {counted(len(library.files), 'file')}; "
         f"used {len(used)} from {len(np.unique(library.file_of[used]))}",
     ]
     if mosaic.recipe.tests:
@@ -31,28 +32,22 @@ def summary(mosaic: Mosaic) -> list[str]:
 
 def write_table(path: Path, mosaic: Mosaic) -> None:
     """CSV. An extended piece names the match that it carries on."""
-    library, matches = mosaic.library, mosaic.matches
+    library = mosaic.library
+    matches = mosaic.matches
     names = [_inert(printable(str(file))) for file in library.files]
     with path.open("w", encoding="utf-8", newline="") as file:
         table = csv.writer(file)
         tests = [f"after_{test.feature}" for test in mosaic.recipe.tests]
         table.writerow(["piece", "seconds", *tests, "outcome", "source", "source_seconds"])
         for piece, match in enumerate(matches.pieces.tolist()):
-            source = [names[library.file_of[match]], f"{library.pieces['at'][match] / RATE:.4f}"]
-            row = [piece + 1, f"{mosaic.pieces['at'][piece] / RATE:.4f}", *matches.survivors[piece]]
-            table.writerow(
-                [
-                    *row,
-                    MatchOutcome(matches.outcomes[piece]).name.lower(),
-                    *(source if match >= 0 else ["", ""]),
-                ]
-            )
+            source = ["", ""]
+            if match >= 0:
+                source = [names[library.file_of[match]], f"{library.pieces['at'][match] / RATE:.4f}"]
+            seconds = f"{mosaic.pieces['at'][piece] / RATE:.4f}"
+            outcome = MatchOutcome(matches.outcomes[piece]).name.lower()
+            table.writerow([piece + 1, seconds, *matches.survivors[piece], outcome, *source])
 
 
 def _inert(name: str) -> str:
     """The same path, in a form that a spreadsheet will not run as a formula."""
     return f"./{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name
-
-
-def _many(count: int, thing: str) -> str:
-    return f"{count} {thing}{'s' * (count != 1)}"

@@ -33,13 +33,20 @@ def _grouped(values: Audio) -> NDArray[np.intp]:
     """The tightest three groups, or two, that are clearly apart; else one."""
     borders = np.linspace(values.min(), values.max(), _CANDIDATE_BORDERS)[1:-1]
     for count in (3, 2):
-        best, least, gap = None, np.inf, 0.0
+        best = None
+        least = np.inf
+        gap = 0.0
         for chosen in combinations(borders, count - 1):
             groups = np.searchsorted(chosen, values)
-            if (sizes := np.bincount(groups, minlength=count)).all():
-                centres = np.bincount(groups, values) / sizes
-                if (spread := float(np.std(values - centres[groups]))) < least:
-                    best, least, gap = groups, spread, np.diff(centres).min()
+            sizes = np.bincount(groups, minlength=count)
+            if not sizes.all():
+                continue
+            centres = np.bincount(groups, values) / sizes
+            spread = float(np.std(values - centres[groups]))
+            if spread < least:
+                best = groups
+                least = spread
+                gap = np.diff(centres).min()
         if best is not None and gap >= max(_APART_SEMITONES, min(_APART_DEVIATIONS * least, 12)):
             return best
     return np.zeros(len(values), np.intp)

@@ -62,7 +62,8 @@ class Analyses:
         return found[0] if found and found[1] == _stamp(sound) else None
 
     def make(self, sound: Path, cut: Cut) -> Pieces:
-        stamp, pieces = _stamp(sound), analyse(sound, cut)
+        stamp = _stamp(sound)
+        pieces = analyse(sound, cut)
         if self._writable:
             try:
                 save(self._path(sound, cut), pieces, stamp)

@@ -24,9 +24,14 @@ def synthesise(
 ) -> Audio:
     """The mosaic as `(frames, 2)`. `target` is at `rate`, and `pieces` are its own."""
     mosaic = np.zeros((max(round(len(target) * recipe.stretch), 1), 2), np.float32)
-    sustain = np.zeros((len(mosaic), 1), np.float32) if recipe.onsets and recipe.forces_envelope else None
+    sustain = None
+    if recipe.onsets and recipe.forces_envelope:
+        sustain = np.zeros((len(mosaic), 1), np.float32)
     for grain, sound in sounds(grains, library, target, pieces, recipe, rate):
-        _add(mosaic, sound, grain.place - (0 if recipe.onsets else (len(sound) - grain.frames) // 2))
+        place = grain.place
+        if not recipe.onsets:
+            place -= (len(sound) - grain.frames) // 2  # a convolved grain is longer, and stays centred
+        _add(mosaic, sound, place)
         if sustain is not None:
             frames = round(int(pieces["frames"][grain.piece]) * recipe.stretch * rate / RATE) + grain.rise
             _add(sustain, _held(sound, frames, grain.rise, rate), grain.place)
@@ -42,12 +47,11 @@ def synthesise(
         mosaic /= planned
         covered /= planned
 
-    if sustain is not None:
-        follow(
-            mosaic, target, ((covered != 0) | (sustain != 0))[:, 0].astype(np.float32), rate, sustain[:, 0]
-        )
-    elif recipe.forces_envelope:
-        follow(mosaic, target, covered[:, 0].clip(0, 1), rate)
+    if recipe.forces_envelope:
+        if sustain is not None:
+            covered = ((covered != 0) | (sustain != 0)).astype(np.float32)
+            sustain = sustain[:, 0]
+        follow(mosaic, target, covered[:, 0].clip(0, 1), rate, sustain)
     keep_from_clipping(mosaic, rate)
     return mosaic
 
@@ -57,7 +61,8 @@ def sounds(
 ) -> Iterator[tuple[Grain, Audio]]:
     """Each grain that is not blank with its finished sound, file by file."""
     scale = rate / RATE
-    window, before = max(round(recipe.target.window * scale), 2), round(recipe.target.before * scale)
+    window = max(round(recipe.target.window * scale), 2)
+    before = round(recipe.target.before * scale)
     played = max(round(recipe.synthesis.window * scale), 2)
     in_order = sorted(
         (grain for grain in grains if grain.file >= 0), key=lambda each: (each.file, each.source)
@@ -66,22 +71,25 @@ def sounds(
         group = list(of_file)
         spans = [(grain.source, grain.frames) for grain in group]
         for grain, raw in zip(group, read_spans(library.files[file], spans, rate), strict=True):
-            at, frames = round(int(pieces["at"][grain.piece]) * scale), int(pieces["frames"][grain.piece])
+            at = round(int(pieces["at"][grain.piece]) * scale)
+            frames = int(pieces["frames"][grain.piece])
             if recipe.onsets:
                 own = excerpt(target, at - grain.rise, round(min(frames, _LONGEST_FILTER_FRAMES) * scale) + 1)
                 attack = min(window - before + grain.rise, len(own), len(raw))
-                wanted, level = _rms(own[:attack]), _rms(raw[:attack])
+                wanted = _rms(own[:attack])
+                level = _rms(raw[:attack])
             else:
                 own = excerpt(target, at - window // 2, window) * _bell(window)
-                wanted, level = (
-                    _rms(own),
-                    _rms(excerpt(raw, len(raw) // 2 - played // 2, played) * _bell(played)),
-                )
+                wanted = _rms(own)
+                level = _rms(excerpt(raw, len(raw) // 2 - played // 2, played) * _bell(played))
             sound = raw * grain.shape
             if recipe.force_rms is not False:
                 sound *= wanted / level if level > _SILENCE else 0.0
-            sound = sound[::-1] if recipe.reverse else sound
-            yield grain, _convolved(sound, own) if recipe.convolve else sound
+            if recipe.reverse:
+                sound = sound[::-1]
+            if recipe.convolve:
+                sound = _convolved(sound, own)
+            yield grain, sound
 
 
 def _held(hit: Audio, frames: int, fade: int, rate: int) -> Audio:

@@ -1,4 +1,4 @@
-"""Where the chunk in hand lies in seconds and in the drummer's beats."""
+"""Converts between frames, seconds and the drummer's beats, for the chunk that is being made."""
 
 import math
 
@@ -18,39 +18,49 @@ class ChunkClock:
         self.frame = 0  # the first of the chunk
         self.meter = meter
         self._beat_frames = RATE * 60 / bpm
-        self._anchor_frame, self._anchor_beat = 0.0, 0.0
+        self._anchor_frame = 0.0
+        self._anchor_beat = 0.0
         self._heard = False
 
     def begin(self, frame: float) -> None:
         """Unless the drummer is playing, start the first bar in a moment: one may be about to."""
         if not self._heard or frame - self._anchor_frame > 2 * self._beat_frames:
-            self._anchor_frame, self._anchor_beat, self._heard = frame + _PATIENCE_FRAMES, 0.0, False
+            self._anchor_frame = frame + _PATIENCE_FRAMES
+            self._anchor_beat = 0.0
+            self._heard = False
 
     def hear(self, frame: float, beat_frames: float, beat_in_bar: int, meter: int) -> None:
         """Move to the nearest count that puts this beat in its place in the bar."""
         bar = round((self.time(frame, True) - beat_in_bar) / meter)
-        self._anchor_frame, self._anchor_beat = frame, bar * meter + beat_in_bar
-        self._beat_frames, self.meter, self._heard = beat_frames, meter, True
+        self._anchor_frame = frame
+        self._anchor_beat = bar * meter + beat_in_bar
+        self._beat_frames = beat_frames
+        self.meter = meter
+        self._heard = True
 
     def time(self, frame: float, in_beats: bool) -> float:
-        return (
-            self._anchor_beat + (frame - self._anchor_frame) / self._beat_frames if in_beats else frame / RATE
-        )
+        if in_beats:
+            return self._anchor_beat + (frame - self._anchor_frame) / self._beat_frames
+        return frame / RATE
 
     def end(self, in_beats: bool) -> float:
         """What comes before this time rounds to a frame of the chunk."""
         return self.time(self.frame + CHUNK - 0.5, in_beats)
 
     def frame_of(self, time: float, in_beats: bool) -> float:
-        return (
-            self._anchor_frame + (time - self._anchor_beat) * self._beat_frames if in_beats else time * RATE
-        )
+        if in_beats:
+            return self._anchor_frame + (time - self._anchor_beat) * self._beat_frames
+        return time * RATE
 
     def next_line(self, frame: float, grid_beats: float) -> float:
         """The first line of the grid from `frame` on. A grid of a bar or less starts again with each bar."""
-        beat = self.time(frame if self._heard else max(frame, self._anchor_frame), True) - 0.002
+        if not self._heard:
+            frame = max(frame, self._anchor_frame)
+        beat = self.time(frame, True) - 0.002
         if grid_beats > self.meter:
             return math.ceil(beat / grid_beats) * grid_beats
-        bar, within = divmod(beat, self.meter)
-        line = math.ceil(within / grid_beats) * grid_beats
-        return bar * self.meter + (line if line < self.meter - 0.01 else self.meter)
+        bar, beat_in_bar = divmod(beat, self.meter)
+        line = math.ceil(beat_in_bar / grid_beats) * grid_beats
+        if line >= self.meter - 0.01:
+            line = self.meter
+        return bar * self.meter + line

@@ -19,7 +19,7 @@ from sideman.base.text import read_text
 from sideman.base.toml import MistakeError, parse_toml, suggest
 from sideman.dsp.sounds import RATE, Audio
 from sideman.studio.scene import schema
-from sideman.studio.scene.room import Room
+from sideman.studio.scene.effects import Room
 from sideman.studio.scene.runner import SceneRunner
 from sideman.studio.scene.score import Score
 from sideman.studio.scene.sources import Sources
@@ -34,42 +34,44 @@ class LiveScene:
     """Reads and prepares everything at once; after that no method touches the disk, imports or compiles."""
 
     def __init__(self, data: dict[str, Any], folder: Path, seed: int = 0) -> None:
-        self._score = score = Score(data)
+        score = Score(data)
+        self._score = score
         sources = Sources(score, folder)
         self.settings = score.scene
         self.files = sources.files
         self.under_song = score.scene.when != "between"
         self.between_songs = score.scene.when != "song"
-        self._conductor = SceneRunner(score, sources, seed)
+        self._runner = SceneRunner(score, sources, seed)
         nodes = [score.root, *score.sounds.values()]
         self._echoes = any("reverb" in each.values for node in nodes for each in (node, *node.children))
         self._inputs: dict[str, float] = {}
         self._orders: list[tuple[int, int, Callable[[], None]]] = []
         self._order = itertools.count()
         self._starts_due = 0
-        self._level = self._slope = 0.0
+        self._level = 0.0
+        self._slope = 0.0
         self._chunk = np.zeros((CHUNK, 2), np.float32)
         self._chunk_frame = -CHUNK
         self._unheard = False  # the last chunk of a fade is made, and not yet all rendered
         self._room = Room()
-        self._room.reverberate(self._conductor.voices.buses, 1.0, 0.0, True)  # loads the kernels
-        self._room.finish(self._conductor.voices.buses, 0.0, 0.0, self._chunk)
+        self._room.reverberate(self._runner.voices.buses, 1.0, 0.0, True)  # loads the kernels
+        self._room.finish(self._runner.voices.buses, 0.0, 0.0, self._chunk)
         self._room.clear()
 
     @property
     def active(self) -> bool:
         """True from `start` until the last of the fade has been rendered."""
-        return self._starts_due > 0 or self._conductor.root is not None or self._unheard
+        return self._starts_due > 0 or self._runner.root is not None or self._unheard
 
     @property
     def voices(self) -> int:
         """How many tones and hits are sounding."""
-        return len(self._conductor.voices)
+        return len(self._runner.voices)
 
     @property
     def dropped(self) -> int:
         """How many events a limit has kept from starting."""
-        return self._conductor.dropped
+        return self._runner.dropped
 
     def start(self, frame: int = 0) -> None:
         """Begin, or begin again from the top."""
@@ -82,7 +84,7 @@ class LiveScene:
 
     def beat(self, frame: int, beat_frames: float, beat_in_bar: int, beats_per_bar: int) -> None:
         """The drummer's next beat sounds at `frame`. `beat_in_bar` counts from 0."""
-        hear = partial(self._conductor.clock.hear, frame, beat_frames, beat_in_bar, beats_per_bar)
+        hear = partial(self._runner.clock.hear, frame, beat_frames, beat_in_bar, beats_per_bar)
         if self.active:
             self._at(frame - _NOTICE_FRAMES, hear)
         else:
@@ -102,7 +104,7 @@ class LiveScene:
 
     def thin(self, amount: float) -> None:
         """Shed this share of the voices and events, from the next chunk on. At 1 the scene is silent."""
-        self._conductor.thin(min(max(float(amount), 0.0), 1.0))
+        self._runner.thin(min(max(float(amount), 0.0), 1.0))
 
     def set(self, sound: str, name: str, value: float) -> None:
         """Give a new value to a parameter of a sound."""
@@ -112,16 +114,18 @@ class LiveScene:
             raise SidemanError(f"{sound} has no parameter {name!r}; {suggest(name, known)}")
         node.values[name] = parameter(name, value, (*node.place, name))
         node.moves = True
-        self._echoes |= name == "reverb"
-        self._conductor.stir()
+        if name == "reverb":
+            self._echoes = True
+        self._runner.stir()
 
     def cue(self, sound: str, frame: int) -> None:
         """Play one of the scene's sounds, once the scene has started."""
-        node, conductor = self._score.find(sound), self._conductor
+        node = self._score.find(sound)
+        runner = self._runner
 
         def place() -> None:
-            if conductor.root:
-                conductor.place(node, conductor.root, max(frame, conductor.clock.frame))
+            if runner.root:
+                runner.place(node, runner.root, max(frame, runner.clock.frame))
 
         self._at(frame, place)
 
@@ -130,49 +134,55 @@ class LiveScene:
         out = np.empty((frames, 2), np.float32)
         done = 0
         while done < frames:
-            within = (frame + done) % CHUNK
-            if frame + done - within != self._chunk_frame:
-                self._make_chunk(frame + done - within)
-            count = min(CHUNK - within, frames - done)
-            out[done : done + count] = self._chunk[within : within + count]
+            offset = (frame + done) % CHUNK
+            chunk_frame = frame + done - offset
+            if chunk_frame != self._chunk_frame:
+                self._make_chunk(chunk_frame)
+            count = min(CHUNK - offset, frames - done)
+            out[done : done + count] = self._chunk[offset : offset + count]
             done += count
-            self._unheard &= within + count < CHUNK
+            if offset + count == CHUNK:
+                self._unheard = False
         return out
 
     def _at(self, frame: int, order: Callable[[], None]) -> None:
         heapq.heappush(self._orders, (frame, next(self._order), order))
 
     def _begin(self, frame: int) -> None:
-        conductor = self._conductor
+        runner = self._runner
         self._starts_due -= 1
-        if conductor.root is None:
+        if runner.root is None:
             self._level = 1.0
             for follower in self._score.followers:
                 follower.glide(self._inputs, at_once=True)
         self._slope = _RISE
-        conductor.begin(max(frame, conductor.clock.frame))
+        runner.begin(max(frame, runner.clock.frame))
 
     def _fade(self) -> None:
         self._slope = -CHUNK / (self.settings.fade_seconds * RATE)
 
     def _make_chunk(self, frame: int) -> None:
-        conductor = self._conductor
-        self._chunk_frame = conductor.clock.frame = frame
+        runner = self._runner
+        self._chunk_frame = frame
+        runner.clock.frame = frame
         while self._orders and self._orders[0][0] < frame + CHUNK:
-            heapq.heappop(self._orders)[2]()
-        if not (root := conductor.root):
+            _, _, order = heapq.heappop(self._orders)
+            order()
+        root = runner.root
+        if not root:
             self._chunk.fill(0)
             return
         for follower in self._score.followers:
             follower.glide(self._inputs, at_once=False)
-        conductor.play_chunk()
-        buses, level = conductor.voices.buses, min(max(self._level + self._slope, 0.0), 1.0)
-        echoes = self._echoes and conductor.thinning < 1
+        runner.play_chunk()
+        buses = runner.voices.buses
+        level = min(max(self._level + self._slope, 0.0), 1.0)
+        echoes = self._echoes and runner.thinning < 1
         self._room.reverberate(buses, root.value("reverb_seconds"), root.value("reverb_damping"), echoes)
         self._room.finish(buses, self._level, level, self._chunk)
         self._level = level
         if not level:
-            conductor.silence()
+            runner.silence()
             self._room.clear()
             self._unheard = True
 

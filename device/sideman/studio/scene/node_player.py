@@ -1,12 +1,12 @@
-"""A part is one playing of a node. Parts form a tree, and each hands its mix down to those that it starts."""
+"""A node player plays one node once. They form a tree, and each hands its mix down to those it starts."""
 
 import math
-from typing import TYPE_CHECKING
+from random import Random
+from typing import Any, Protocol
 
+from sideman.studio.scene.clock import ChunkClock
 from sideman.studio.scene.score import Node
-
-if TYPE_CHECKING:
-    from sideman.studio.scene.runner import SceneRunner
+from sideman.studio.scene.voices import Voices
 
 Change = tuple[float, float, float, float]
 """Gain in dB, pan, pitch in semitones and stretch, drawn at random for one event."""
@@ -14,25 +14,47 @@ Change = tuple[float, float, float, float]
 UNCHANGED: Change = (0.0, 0.0, 0.0, 1.0)
 
 
+class Runner(Protocol):
+    """What the players need of the `SceneRunner` that holds them."""
+
+    clock: ChunkClock
+    dice: Random
+    voices: Voices
+    thinning: float
+
+    def place(
+        self, node: Node, parent: "NodePlayer", frame: float, entry: Node | None = ..., change: Change = ...
+    ) -> None: ...
+
+    def has_room_for_background(self) -> bool: ...
+
+    def start_background(self, background: Any) -> None: ...
+
+
 class NodePlayer:
-    """On its own, a part only holds others: it is the root, and lasts as long as they do."""
+    """This base class only holds other players: it is the root, and lasts as long as they do."""
 
     def __init__(
         self,
-        conductor: "SceneRunner",
+        runner: Runner,
         node: Node,
         parent: "NodePlayer | None",
         frame: float,
         entry: Node | None = None,
         change: Change = UNCHANGED,
     ) -> None:
-        self.conductor, self.node, self.parent, self.entry = conductor, node, parent, entry
+        self.runner = runner
+        self.node = node
+        self.parent = parent
+        self.entry = entry
         self.in_beats = node.spec.unit == "beats"
-        self.origin = conductor.clock.time(frame, self.in_beats)
+        self.origin = runner.clock.time(frame, self.in_beats)
         self.time = 0.0  # since it began, in its own unit
         self.end = node.spec.length or math.inf
         self.depth: int = parent.depth + 1 if parent else 0
-        self.notes: list[float] | None = parent.notes if parent and node.notes is None else node.notes
+        self.notes: list[float] | None = node.notes
+        if parent and node.notes is None:
+            self.notes = parent.notes
         self.restless = node.moves or bool(entry and entry.moves)  # its own settings move
         self.moves: bool = self.restless or bool(parent and parent.moves)
         self.children: dict[NodePlayer, None] = {}
@@ -48,9 +70,14 @@ class NodePlayer:
         if self.restless:
             self._own = self._read()
         gain_db, pan, pitch, stretch, reverb = self._own
-        if parent := self.parent:
-            gain_db, pan, pitch = gain_db + parent.gain_db, pan + parent.pan, pitch + parent.pitch
-            stretch, reverb = stretch * parent.stretch, parent.reverb if reverb is None else reverb
+        parent = self.parent
+        if parent:
+            gain_db += parent.gain_db
+            pan += parent.pan
+            pitch += parent.pitch
+            stretch *= parent.stretch
+            if reverb is None:
+                reverb = parent.reverb
         self.gain_db: float = gain_db
         self.pan: float = pan
         self.pitch: float = pitch
@@ -61,8 +88,11 @@ class NodePlayer:
         """Its node's settings with its entry's and its random change."""
         gain_db, pan, pitch, stretch = self._change
         reverb = None
-        for node in (self.node, self.entry) if self.entry else (self.node,):
-            values, time = node.values, self.time if node is self.node else self.entry_time()
+        timed_nodes = [(self.node, self.time)]
+        if self.entry:
+            timed_nodes.append((self.entry, self.entry_time()))
+        for node, time in timed_nodes:
+            values = node.values
             gain_db += values["gain_db"](time)
             pan += values["pan"](time)
             pitch += values["pitch"](time)
@@ -85,11 +115,11 @@ class NodePlayer:
 
     def line_for(self, frame: float, grid_beats: float) -> float | None:
         """The beat on which to start an event that is due at `frame`; None drops it."""
-        return self.conductor.clock.next_line(frame, grid_beats)
+        return self.runner.clock.next_line(frame, grid_beats)
 
     def tick(self) -> None:
         """Move on by one chunk."""
-        self.time = self.conductor.clock.end(self.in_beats) - self.origin
+        self.time = self.runner.clock.end(self.in_beats) - self.origin
         if self.moves:
             self.mix()
         if not self.closed:
@@ -107,7 +137,8 @@ class NodePlayer:
 
     def close(self, cut: bool) -> None:
         """Start nothing more, here or below. Tones and hits ring on unless they are `cut`."""
-        self.closed = self.cancelled = True
+        self.closed = True
+        self.cancelled = True
         for child in self.children:
             child.close(cut)
 

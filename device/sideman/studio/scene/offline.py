@@ -17,7 +17,9 @@ _EDGE_FRAMES = 2400
 
 def load_scene(scene: Path | str | Mapping[str, Any], seed: int = 0) -> LiveScene:
     """Load a scene file, or a dict of the same shape whose files are found from the working folder."""
-    return LiveScene(dict(scene), Path(), seed) if isinstance(scene, Mapping) else load_live(scene, seed)
+    if isinstance(scene, Mapping):
+        return LiveScene(dict(scene), Path(), seed)
+    return load_live(scene, seed)
 
 
 def blocks(scene: LiveScene, seconds: float) -> Iterator[Audio]:
@@ -39,7 +41,8 @@ def render_scene(
 ) -> Audio:
     """A scene as `(frames, 2)` floats at 48 kHz. `seconds` is the scene's own unless it is given."""
     live = load_scene(scene, seed)
-    seconds = live.settings.seconds if seconds is None else seconds
+    if seconds is None:
+        seconds = live.settings.seconds
     if not 0 < seconds <= _LONGEST_IN_MEMORY_SECONDS:
         raise SidemanError(f"seconds: must be above 0 and at most {_LONGEST_IN_MEMORY_SECONDS:g}")
     for name, value in (inputs or {}).items():

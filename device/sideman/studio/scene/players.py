@@ -1,4 +1,4 @@
-"""The parts that place other sounds in time: loops, mixed bags and timelines."""
+"""The node players that place other sounds in time: loops, mixed bags and timelines."""
 
 import math
 from typing import Any
@@ -19,14 +19,15 @@ class LoopPlayer(NodePlayer):
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
-        self._dice = self.conductor.dice
+        self._dice = self.runner.dice
         self._spacing = Spacing(self.node.spec.spacing == "poisson", self._dice)
         self._played_to = 0.0
         self._gap_left = 0.0
         self._last_line = -math.inf
 
     def play(self) -> None:
-        time, until = self._played_to, min(self.time, self.end - 1e-6)
+        time = self._played_to
+        until = min(self.time, self.end - 1e-6)
         if until <= time:
             return
         density = self.value("density")
@@ -34,14 +35,15 @@ class LoopPlayer(NodePlayer):
             due = time + self._gap_left / density
             if due >= until:
                 break
-            time, self._gap_left = due, self._spacing.gap(self.value("periodicity"))
-            if self._dice.random() >= self.conductor.thinning:
-                self.draw(self.conductor.clock.frame_of(self.origin + time, self.in_beats))
+            time = due
+            self._gap_left = self._spacing.gap(self.value("periodicity"))
+            if self._dice.random() >= self.runner.thinning:
+                self.draw(self.runner.clock.frame_of(self.origin + time, self.in_beats))
         self._gap_left = max(0.0, self._gap_left - (until - time) * density)
         self._played_to = until
 
     def draw(self, frame: float) -> None:
-        self.conductor.place(self.node.children[0], self, frame, None, self.change(self.node))
+        self.runner.place(self.node.children[0], self, frame, None, self.change(self.node))
 
     def change(self, entry: Node) -> Change:
         def reach(name: str) -> float:
@@ -57,7 +59,7 @@ class LoopPlayer(NodePlayer):
 
     def line_for(self, frame: float, grid_beats: float) -> float | None:
         """One event to a line: a second takes the next, so that the rate holds and nothing doubles."""
-        clock = self.conductor.clock
+        clock = self.runner.clock
         line = clock.next_line(frame, grid_beats)
         if line <= self._last_line + 1e-6:
             if self._last_line - line >= _BACKLOG_LINES * grid_beats:
@@ -89,7 +91,7 @@ class BagPlayer(LoopPlayer):
                 del self._weights[self._items.index(item)]
                 self._items.remove(item)
                 self.closed = not self._items
-            self.conductor.place(item.children[0], self, frame, item, self.change(item))
+            self.runner.place(item.children[0], self, frame, item, self.change(item))
 
 
 class TimelinePlayer(NodePlayer):
@@ -107,11 +109,15 @@ class TimelinePlayer(NodePlayer):
             return
         self._position += (until - self._played_to) / self.stretch
         self._played_to = until
-        events, period = self.node.children, self.node.spec.repeat_every
+        events = self.node.children
+        period = self.node.spec.repeat_every
         for _ in range(_MOST_EVENTS):
             if self._next == len(events):
-                if not period or self._position < period:
-                    self.closed = not period
+                if not period:
+                    self.closed = True
+                    return
+                if self._position < period:
+                    self.closed = False
                     return
                 self._position -= period
                 self._next = 0
@@ -123,12 +129,11 @@ class TimelinePlayer(NodePlayer):
                 return
             self._next += 1
             time = self.origin + until - (self._position - event.spec.at) * self.stretch
-            self.conductor.place(
-                event.children[0], self, self.conductor.clock.frame_of(time, self.in_beats), event
-            )
+            frame = self.runner.clock.frame_of(time, self.in_beats)
+            self.runner.place(event.children[0], self, frame, event)
 
     def limit(self, child: NodePlayer, length: float) -> None:
         """End `child` after `length` of this timeline's time."""
-        clock = self.conductor.clock
+        clock = self.runner.clock
         frames = clock.frame_of(length * self.stretch, self.in_beats) - clock.frame_of(0, self.in_beats)
         child.end = clock.time(frames, child.in_beats) - clock.time(0, child.in_beats)

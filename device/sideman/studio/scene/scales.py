@@ -6,7 +6,7 @@ from bisect import bisect_left
 
 from sideman.base.text import fold
 from sideman.base.toml import MistakeError, Place, suggest
-from sideman.studio.scene.schema import Sound
+from sideman.studio.scene.schema import SoundSpec
 
 SCALES: dict[str, tuple[float, ...]] = {
     "off": (),
@@ -39,12 +39,14 @@ def nearest(table: list[float], note: float) -> float:
     return table[below] if note - table[below] <= table[above] - note else table[above]
 
 
-def pitch_table(sound: Sound, place: Place) -> list[float] | None:
+def pitch_table(sound: SoundSpec, place: Place) -> list[float] | None:
     """The sound's notes in order; empty if it turns quantising off, None if it says nothing."""
     if sound.scale is None:
         if sound.key is not None:
             raise MistakeError((*place, "key"), "needs a `scale` beside it")
-        return None if sound.pitch_table is None else sorted(map(note_of, sound.pitch_table))
+        if sound.pitch_table is None:
+            return None
+        return sorted(map(note_of, sound.pitch_table))
     if sound.pitch_table is not None:
         raise MistakeError((*place, "pitch_table"), "cannot be used together with `scale`")
     key = re.fullmatch("([a-g])([#b\u266f\u266d]?)", (sound.key or "c").strip().lower())

@@ -54,7 +54,7 @@ RATIOS = {"stretch", "density", "random_stretch", "segment_seconds", "reverb_sec
 """Parameters that move in equal ratios, not equal steps."""
 
 
-class Mix(Struct, kw_only=True):
+class MixSpec(Struct, kw_only=True):
     gain_db: Value = 0.0
     pan: Value = 0.0
     pitch: Value = 0.0
@@ -62,7 +62,7 @@ class Mix(Struct, kw_only=True):
     reverb: Value | None = None
 
 
-class Sound(Mix, kw_only=True):
+class SoundSpec(MixSpec, kw_only=True):
     unit: Literal["seconds", "beats"] = "seconds"
     length: Length | None = None
     grid: Value | None = None
@@ -71,28 +71,28 @@ class Sound(Mix, kw_only=True):
     pitch_table: list[Annotated[float, Meta(ge=8, le=20_000)]] | None = None
 
 
-class Recorded(Sound, kw_only=True, tag_field="kind"):
+class RecordedSpec(SoundSpec, kw_only=True, tag_field="kind"):
     file: str
     from_seconds: Time = 0.0
     to_seconds: Length | None = None
 
 
-class Tone(Recorded, tag="tone"):
+class ToneSpec(RecordedSpec, tag="tone"):
     pass
 
 
-class Hit(Recorded, tag="hit"):
+class HitSpec(RecordedSpec, tag="hit"):
     pass
 
 
-class Background(Recorded, tag="background"):
+class BackgroundSpec(RecordedSpec, tag="background"):
     randomness: Value = stream.RANDOMNESS
     similarity: Value = stream.SIMILARITY
     segment_seconds: Value = stream.SEGMENT_SECONDS
     stop_level: Value = float(stream.STOP_LEVEL)
 
 
-class Scatter(Sound, kw_only=True, tag_field="kind"):
+class ScatterSpec(SoundSpec, kw_only=True, tag_field="kind"):
     density: Value = 1.0
     periodicity: Value = 0.5
     spacing: Literal["gaussian", "poisson"] = "gaussian"
@@ -102,11 +102,11 @@ class Scatter(Sound, kw_only=True, tag_field="kind"):
     random_pan: Value = 0.0
 
 
-class Loop(Scatter, tag="loop", kw_only=True):
+class LoopSpec(ScatterSpec, tag="loop", kw_only=True):
     play: str
 
 
-class Item(Mix, kw_only=True):
+class ItemSpec(MixSpec, kw_only=True):
     play: str
     likelihood: Value = 1.0
     once: bool = False
@@ -116,25 +116,25 @@ class Item(Mix, kw_only=True):
     random_pan: Value | None = None
 
 
-class Bag(Scatter, tag="bag", kw_only=True):
-    items: Annotated[list[Item], Meta(min_length=1, max_length=128)]
+class BagSpec(ScatterSpec, tag="bag", kw_only=True):
+    items: Annotated[list[ItemSpec], Meta(min_length=1, max_length=128)]
 
 
-class Event(Mix, kw_only=True):
+class EventSpec(MixSpec, kw_only=True):
     play: str
     at: Time = 0.0
     length: Length | None = None
 
 
-class Timeline(Sound, tag="timeline", kw_only=True, tag_field="kind"):
-    events: Annotated[list[Event], Meta(min_length=1, max_length=4096)]
+class TimelineSpec(SoundSpec, tag="timeline", kw_only=True, tag_field="kind"):
+    events: Annotated[list[EventSpec], Meta(min_length=1, max_length=4096)]
     repeat_every: Annotated[float, Meta(ge=0.01, le=LONGEST)] | None = None
 
 
-AnySound = Tone | Hit | Background | Loop | Bag | Timeline
+AnySound = ToneSpec | HitSpec | BackgroundSpec | LoopSpec | BagSpec | TimelineSpec
 
 
-class Scene(Sound, kw_only=True):
+class SceneSpec(SoundSpec, kw_only=True):
     """The top of the file, which is also the sound that holds all the others."""
 
     sounds: dict[str, dict[str, Any]]

@@ -17,7 +17,7 @@ _LEARNING = ("randomness", "similarity", "segment_seconds", "stop_level")
 
 @dataclass(eq=False)
 class Node:
-    """A sound; or, with one child and a `Mix` for its `spec`, an entry in a bag or timeline."""
+    """A sound; or, with one child and a `MixSpec` for its `spec`, an entry in a bag or timeline."""
 
     spec: Any
     place: Place
@@ -38,7 +38,7 @@ class Score:
         version = next((value for key, value in data.items() if key.lower() == "format"), 1)
         if isinstance(version, int) and version > schema.VERSION:
             raise MistakeError(("format",), f"this is a format {version} scene; update Sideman to play it")
-        self.scene = convert(data, schema.Scene)
+        self.scene = convert(data, schema.SceneSpec)
         if not 1 <= len(self.scene.sounds) <= MOST_SOUNDS:
             raise MistakeError(("sounds",), f"a scene holds from 1 to {MOST_SOUNDS} sounds")
         self.followers: list[PlayerValue] = []
@@ -57,29 +57,27 @@ class Score:
         if node := self.sounds.get(_spelling(name)):
             return node
         near = difflib.get_close_matches(name, list(self.scene.sounds), n=1)
-        raise MistakeError(
-            place, f"no sound is called {name!r}" + "".join(f"; did you mean {n}?" for n in near)
-        )
+        hint = f"; did you mean {near[0]}?" if near else ""
+        raise MistakeError(place, f"no sound is called {name!r}{hint}")
 
-    def _node(self, spec: schema.Mix, place: Place) -> Node:
+    def _node(self, spec: schema.MixSpec, place: Place) -> Node:
         values = {
             name: parameter(name, value, (*place, name))
             for name in schema.RANGES
             if (value := getattr(spec, name, None)) is not None
         }
         self.followers += [value for value in values.values() if isinstance(value, PlayerValue)]
-        mixed = [values[name] for name in schema.Mix.__struct_fields__ if name in values]
+        mixed = [values[name] for name in schema.MixSpec.__struct_fields__ if name in values]
         moves = not all(isinstance(value, FixedValue) for value in mixed)
-        return Node(
-            spec, place, values, moves, pitch_table(spec, place) if isinstance(spec, schema.Sound) else None
-        )
+        notes = pitch_table(spec, place) if isinstance(spec, schema.SoundSpec) else None
+        return Node(spec, place, values, moves, notes)
 
     def _link(self, node: Node) -> None:
         spec = node.spec
-        if isinstance(spec, schema.Loop):
+        if isinstance(spec, schema.LoopSpec):
             node.children = [self.find(spec.play, (*node.place, "play"))]
-        elif isinstance(spec, schema.Bag | schema.Timeline):
-            key = "items" if isinstance(spec, schema.Bag) else "events"
+        elif isinstance(spec, schema.BagSpec | schema.TimelineSpec):
+            key = "items" if isinstance(spec, schema.BagSpec) else "events"
             for number, entry in enumerate(getattr(spec, key)):
                 place = (*node.place, key, number)
                 if key == "events" and entry.at >= (getattr(spec, "repeat_every", None) or float("inf")):
@@ -88,22 +86,25 @@ class Score:
                 node.children[-1].children = [self.find(entry.play, (*place, "play"))]
             if key == "events":
                 node.children.sort(key=lambda event: event.spec.at)
-        elif isinstance(spec, schema.Background):
+        elif isinstance(spec, schema.BackgroundSpec):
             for name, plain in (("pitch", 0.0), ("stretch", 1.0)):
                 if getattr(spec, name) != plain:
                     raise MistakeError((*node.place, name), "only tones and hits can change pitch or stretch")
 
     def _openers(self) -> list[Node]:
         """What `play` names; without it, every sound that no other holds."""
-        if (play := self.scene.play) is not None:
-            return [self.find(name, ("play",)) for name in ([play] if isinstance(play, str) else play)]
-        held = {
-            sound
-            for node in self.sounds.values()
-            for child in node.children
-            if (sound := child if isinstance(child.spec, schema.Sound) else child.children[0]) is not node
-        }
-        if free := [node for node in self.sounds.values() if node not in held]:
+        play = self.scene.play
+        if play is not None:
+            names = [play] if isinstance(play, str) else play
+            return [self.find(name, ("play",)) for name in names]
+        held = set()
+        for node in self.sounds.values():
+            for child in node.children:
+                sound = child if isinstance(child.spec, schema.SoundSpec) else child.children[0]
+                if sound is not node:
+                    held.add(sound)
+        free = [node for node in self.sounds.values() if node not in held]
+        if free:
             return free
         raise MistakeError((), "every sound is held by another; say which to start with in `play`")
 
@@ -112,7 +113,7 @@ def _spelling(name: str) -> str:
     return fold(name) or name
 
 
-def _sound(table: dict[str, Any], place: Place) -> schema.Sound:
+def _sound(table: dict[str, Any], place: Place) -> schema.SoundSpec:
     try:
         return convert(table, schema.AnySound)  # type: ignore[arg-type]
     except MistakeError as mistake:

@@ -32,10 +32,12 @@ class Sources:
         self._seconds = dict.fromkeys(TOTAL_SECONDS, 0.0)
         loaded: dict[tuple[object, ...], tuple[int, float]] = {}
         for node in score.sounds.values():
-            if isinstance(spec := node.spec, schema.Recorded):
+            spec = node.spec
+            if isinstance(spec, schema.RecordedSpec):
                 key = (type(spec), spec.file, spec.from_seconds, spec.to_seconds, *node.learning(0.0))
                 try:
-                    loaded[key] = loaded.get(key) or self._add(node, _locate(folder, spec.file))
+                    if key not in loaded:
+                        loaded[key] = self._add(node, _locate(folder, spec.file))
                 except MistakeError:
                     raise
                 except SidemanError as error:
@@ -43,13 +45,12 @@ class Sources:
                 node.source, node.note = loaded[key]
 
     def _add(self, node: Node, path: Path) -> tuple[int, float]:
-        kind = type(node.spec).__name__.lower()
+        kind = node.spec.__struct_config__.tag
         self.files.append(path)
-        found = (
-            _from_template(node, path, kind)
-            if path.suffix.lower() == ENDING
-            else _from_audio(node, path, kind)
-        )
+        if path.suffix.lower() == ENDING:
+            found = _from_template(node, path, kind)
+        else:
+            found = _from_audio(node, path, kind)
         seconds = found.seconds if isinstance(found, Tone) else len(found.audio) / RATE
         if not _SHORTEST_SECONDS[kind] <= seconds <= LONGEST_SECONDS[kind] + 1:
             limits = f"{_SHORTEST_SECONDS[kind]:g} to {LONGEST_SECONDS[kind]} seconds"
@@ -75,9 +76,8 @@ def _locate(folder: Path, name: str) -> Path:
     try:
         for step in Path(name.replace("\\", "/")).expanduser().parts:
             if not (path / step).exists() and path.is_dir():
-                step = next(
-                    (each.name for each in sorted(path.iterdir()) if each.name.lower() == step.lower()), step
-                )
+                names = (each.name for each in sorted(path.iterdir()))
+                step = next((name for name in names if name.lower() == step.lower()), step)
             path /= step
     except (OSError, RuntimeError) as error:
         raise SidemanError(f"{name}: cannot be opened") from error
@@ -88,17 +88,20 @@ def _from_template(node: Node, path: Path, kind: str) -> Template:
     if node.spec.from_seconds or node.spec.to_seconds:
         raise SidemanError("`from_seconds` and `to_seconds` cut sound files, not templates")
     template = load_template(path)
-    if (holds := type(template).__name__.lower()) != kind:
+    holds = type(template).__name__.lower()
+    if holds != kind:
         raise MistakeError((*node.place, "kind"), f"is {kind}, but {path} holds a {holds}")
     return template
 
 
 def _from_audio(node: Node, path: Path, kind: str) -> Template:
-    start, longest = round(node.spec.from_seconds * RATE), LONGEST_SECONDS[kind] * RATE
+    start = round(node.spec.from_seconds * RATE)
+    longest = LONGEST_SECONDS[kind] * RATE
     end = round(node.spec.to_seconds * RATE) if node.spec.to_seconds else None
     if end is not None and end <= start:
         raise MistakeError((*node.place, "to_seconds"), "must come after `from_seconds`")
-    blocks, at = [], 0
+    blocks = []
+    at = 0
     for block in stream_audio(path, mono=True):
         if at + len(block) > start:
             blocks.append(block[max(0, start - at) :])
@@ -107,7 +110,9 @@ def _from_audio(node: Node, path: Path, kind: str) -> Template:
             break
     if not blocks:
         raise MistakeError((*node.place, "from_seconds"), f"{path} ends at {at / RATE:.3g} seconds")
-    audio = np.concatenate(blocks)[: end and end - start]
+    audio = np.concatenate(blocks)
+    if end is not None:
+        audio = audio[: end - start]
     if kind == "background":
         return Background(audio[:longest])
     if len(audio) > longest:

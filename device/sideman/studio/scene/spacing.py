@@ -15,12 +15,18 @@ _NORMAL = NormalDist(1.0, _SPREAD)
 
 class Spacing:
     def __init__(self, poisson: bool, dice: Random) -> None:
-        self._poisson, self._dice = poisson, dice
+        self._poisson = poisson
+        self._dice = dice
         self._deck: list[int] = []
 
     def gap(self, periodicity: float) -> float:
-        self._deck = self._deck or list(range(_DECK))
+        if not self._deck:
+            self._deck = list(range(_DECK))
         card = self._deck.pop(int(self._dice.random() * len(self._deck)))
         share = min(max((card + self._dice.random()) / _DECK, 1e-9), 1 - 1e-9)
-        free = -math.log(share) if self._poisson else min(max(_NORMAL.inv_cdf(share), 0.0), 2.0)
-        return periodicity + (1 - periodicity) * free
+        return periodicity + (1 - periodicity) * self._quantile(share)
+
+    def _quantile(self, share: float) -> float:
+        if self._poisson:
+            return -math.log(share)
+        return min(max(_NORMAL.inv_cdf(share), 0.0), 2.0)

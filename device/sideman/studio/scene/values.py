@@ -16,7 +16,9 @@ INPUT_WORDS = "energy, density, pitch or cc0 to cc127"
 
 
 def _between(low: float, high: float, share: float, by_ratio: bool) -> float:
-    return low * (high / low) ** share if by_ratio else low + (high - low) * share
+    if by_ratio:
+        return low * (high / low) ** share
+    return low + (high - low) * share
 
 
 class FixedValue:
@@ -37,12 +39,15 @@ class CurveValue:
         self._by_ratio = by_ratio
 
     def __call__(self, time: float) -> float:
-        times, values = self._times, self._values
+        times = self._times
+        values = self._values
         if self._period:
             time %= self._period
         after = bisect_right(times, time)
-        if after == 0 or after == len(times):
-            return values[-1 if after else 0]
+        if after == 0:
+            return values[0]
+        if after == len(times):
+            return values[-1]
         share = (time - times[after - 1]) / (times[after] - times[after - 1])
         return _between(values[after - 1], values[after], share, self._by_ratio)
 
@@ -51,8 +56,11 @@ class PlayerValue:
     """Glides after an input, so that a knob's steps are not heard."""
 
     def __init__(self, name: str, ends: tuple[float, float], moving: Moving, by_ratio: bool) -> None:
-        self._name, self._ends, self._by_ratio = name, ends, by_ratio
-        self._share = self._rest = moving.rest
+        self._name = name
+        self._ends = ends
+        self._by_ratio = by_ratio
+        self._rest = moving.rest
+        self._share = moving.rest
         self._speed = 1 - math.exp(-CHUNK / RATE / max(moving.glide_seconds, 1e-6))
         self._value = _between(*ends, self._share, by_ratio)
 
@@ -88,7 +96,8 @@ def parameter(name: str, value: Value, place: Place) -> Parameter:
         raise MistakeError(
             place, "needs either a `curve` of [time, value] points, or an `input` and a `range`"
         )
-    if (source := moving.input.strip().lower()) not in INPUTS:
+    source = moving.input.strip().lower()
+    if source not in INPUTS:
         raise MistakeError(place, f"unknown input {moving.input!r}; choose {INPUT_WORDS}")
     check(*moving.range)
     return PlayerValue(source, moving.range, moving, name in RATIOS)

@@ -14,13 +14,14 @@ from numpy.typing import NDArray
 from sideman.base.jit import kernel
 from sideman.dsp.sounds import RATE, Audio
 from sideman.dsp.spectrum import Spectra, hann, stft
-from sideman.studio.scene.table import PITCH, PLAIN, STRETCH, VOCODED, Table
+from sideman.studio.scene.voice_table import PITCH, PLAIN, STRETCH, VOCODED, VoiceTable
 from sideman.studio.texture.grow import CHUNK
 
 MOST_PITCH = 24.0  # semitones either way
 MOST_STRETCH = 8.0
 
-_SIZE, _HOP = 1024, 256
+_SIZE = 1024
+_HOP = 256
 _BINS = _SIZE // 2 + 1
 _RING = 4096
 _MOST_GRAINS = 9  # for one voice in one chunk: four to begin with, and four more two octaves up
@@ -40,7 +41,8 @@ class Vocoder:
     def __init__(self, hits: Sequence[Audio], slots: int) -> None:
         # Grain 0 is centred one hop before the hit, and the last two are silent.
         spectra = [stft(np.pad(hit, (_HOP, _SIZE)), _SIZE, _HOP) for hit in hits]
-        samples, hops = np.cumsum([0, *map(len, hits)]), np.cumsum([0, *map(len, spectra)])
+        samples = np.cumsum([0, *map(len, hits)])
+        hops = np.cumsum([0, *map(len, spectra)])
         self._index = np.column_stack([samples[:-1], np.diff(samples), hops[:-1], np.diff(hops)])
         self._samples = np.concatenate([np.zeros(0, np.float32), *hits])
         self._spectra = np.concatenate([np.zeros((0, _BINS), np.complex64), *spectra])
@@ -53,7 +55,7 @@ class Vocoder:
         self._window = hann(_SIZE) / np.float32(1.5)
         np.fft.irfft(self._wanted, out=self._grains)  # plans the transform, and has the memory mapped
 
-    def write(self, table: Table, settings: Audio, signals: Audio) -> None:
+    def write(self, table: VoiceTable, settings: Audio, signals: Audio) -> None:
         count = _plan(
             table, settings, self._index, self._spectra, self._peaks, self._turns, self._wanted, self._owners
         )
@@ -74,7 +76,7 @@ def _nearest_peaks(spectra: Spectra) -> NDArray[np.int16]:
 
 @kernel(fastmath=True)
 def _plan(
-    table: Table,
+    table: VoiceTable,
     settings: Audio,
     index: Ints,
     spectra: Spectra,
@@ -91,23 +93,26 @@ def _plan(
             continue
         pitch = settings[slot, PITCH]
         ratio = pitch * settings[slot, STRETCH]
-        length, first, hops = index[voice.source, 1] / _HOP, index[voice.source, 2], index[voice.source, 3]
+        length = index[voice.source, 1] / _HOP
+        first = index[voice.source, 2]
+        hops = index[voice.source, 3]
         attack = min(_ATTACK_GRAINS - 2, int(0.5 * length * min(ratio, 1.0)))
         speed = (length - attack) / (length * ratio - attack)
         heard = min(_BINS, int(_BINS / pitch))  # what lies higher would alias
         turn = turns[slot]
         if voice.age == 0:
             turn[:] = 1
-            voice.cursor, voice.hop = -1.0, -1
+            voice.cursor = -1.0
+            voice.hop = -1
         while (voice.grains - 3) * _HOP <= voice.position + (CHUNK - voice.delay) * pitch + 2:
             voice.cursor += 1.0 if voice.grains < attack + 2 else speed
             hop = min(int(voice.cursor + 0.5), hops - 1)
-            now, following, peak = (
-                spectra[first + hop],
-                spectra[first + min(voice.hop + 1, hops - 1)],
-                peaks[first + hop],
-            )
-            out, angle, last = wanted[count], np.complex64(1), -1
+            now = spectra[first + hop]
+            following = spectra[first + min(voice.hop + 1, hops - 1)]
+            peak = peaks[first + hop]
+            out = wanted[count]
+            angle = np.complex64(1)
+            last = -1
             for k in range(_BINS):
                 if peak[k] != last:
                     last = peak[k]
@@ -117,7 +122,8 @@ def _plan(
                 turn[k] = angle
                 out[k] = now[k] * angle
             out[heard:] = 0
-            owners[count, 0], owners[count, 1] = slot, voice.grains
+            owners[count, 0] = slot
+            owners[count, 1] = voice.grains
             voice.hop = hop
             voice.grains += 1
             count += 1
@@ -128,7 +134,7 @@ def _plan(
 
 @kernel(fastmath=True)
 def _read(
-    table: Table,
+    table: VoiceTable,
     settings: Audio,
     signals: Audio,
     index: Ints,
@@ -138,12 +144,15 @@ def _read(
 ) -> None:
     grains, owners, window, rings = made
     for row in range(count):
-        slot, grain = owners[row, 0], owners[row, 1]
+        slot = owners[row, 0]
+        grain = owners[row, 1]
         if grain == 0:
             rings[slot] = 0
         for quarter in range(4):
             at = (grain - 3 + quarter) * _HOP % _RING
-            ring, part, shape = rings[slot, at:], grains[row, quarter * _HOP :], window[quarter * _HOP :]
+            ring = rings[slot, at:]
+            part = grains[row, quarter * _HOP :]
+            shape = window[quarter * _HOP :]
             kept = np.float32(quarter < 3)  # the last quarter falls on what has long been read
             for i in range(_HOP):
                 ring[i] = kept * ring[i] + part[i] * shape[i]
@@ -152,22 +161,27 @@ def _read(
         if voice.kind != PLAIN and voice.kind != VOCODED:
             continue
         signals[slot] = 0
-        out, frames = signals[slot, voice.delay :], CHUNK - voice.delay
+        out = signals[slot, voice.delay :]
+        frames = CHUNK - voice.delay
         if voice.kind == PLAIN:
-            length, at = index[voice.source, 1], int(voice.position)
+            length = index[voice.source, 1]
+            at = int(voice.position)
             rest = samples[index[voice.source, 0] + at :]
             for i in range(min(frames, length - at)):
                 out[i] = rest[i]
             voice.position += frames
             voice.done = voice.position / length
             continue
-        ring, pitch = rings[slot], settings[slot, PITCH]
+        ring = rings[slot]
+        pitch = settings[slot, PITCH]
         for i in range(frames):  # Catmull-Rom interpolation
             position = voice.position + i * np.float64(pitch)
             at = int(position)
             x = np.float32(position - at)
-            a, b = ring[at - 1 & _RING - 1], ring[at & _RING - 1]
-            c, d = ring[at + 1 & _RING - 1], ring[at + 2 & _RING - 1]
+            a = ring[at - 1 & _RING - 1]
+            b = ring[at & _RING - 1]
+            c = ring[at + 1 & _RING - 1]
+            d = ring[at + 2 & _RING - 1]
             cubic = np.float32(3) * (b - c) + d - a
             out[i] = b + np.float32(0.5) * x * (c - a + x * (a - b - b + c - cubic + x * cubic))
         voice.position += frames * np.float64(pitch)

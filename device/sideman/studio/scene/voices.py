@@ -4,8 +4,8 @@ import numpy as np
 
 from sideman.studio.scene.oscillators import Oscillators
 from sideman.studio.scene.sources import Sources
-from sideman.studio.scene.table import BED, VOICE, mix
 from sideman.studio.scene.vocoder import Vocoder
+from sideman.studio.scene.voice_table import BACKGROUND, VOICE, mix
 from sideman.studio.texture.grow import CHUNK
 
 
@@ -19,7 +19,8 @@ class Voices:
         self.signals = np.zeros((slots, CHUNK), np.float32)
         self.buses = np.zeros((3, CHUNK), np.float32)
         self._table = np.zeros(slots, VOICE)
-        self._done, self._slopes = self._table["done"], self._table["slope"]
+        self._done = self._table["done"]
+        self._slopes = self._table["slope"]
         self._gains = np.zeros((slots, 3), np.float32)
         self._ended = np.zeros(slots, np.int64)
         self._free = list(range(slots))[::-1]
@@ -43,10 +44,15 @@ class Voices:
         self, kind: int, source: int, delay: int, settings: tuple[float, ...], rise_frames: int = 0
     ) -> int:
         slot = self._free.pop()
-        if kind != BED:
+        if kind != BACKGROUND:
             self.shed(self.limit - 1)
-            self._counted[slot], self._uncounted[slot] = None, 0.0
-        level, slope = (0.0, CHUNK / rise_frames) if rise_frames else (1.0, 0.0)
+            self._counted[slot] = None
+            self._uncounted[slot] = 0.0
+        level = 1.0
+        slope = 0.0
+        if rise_frames:
+            level = 0.0
+            slope = CHUNK / rise_frames
         self._table[slot] = (kind, source, delay, 0, level, slope, 0.0, 0.0, 0, 0.0, 0)
         self.settings[slot] = settings
         return slot
@@ -61,7 +67,7 @@ class Voices:
         self._slopes[slot] = min(self._slopes[slot], -CHUNK / frames)
 
     def render(self) -> list[int]:
-        """Fill `buses`, and return the slots that have come free. Beds must have written their signals."""
+        """Fill `buses`, and return the slots that have come free. Backgrounds write their signals first."""
         for maker in self._makers:
             maker.write(self._table, self.settings, self.signals)
         count = mix(self._table, self.settings, self._gains, self.signals, self.buses, self._ended)

@@ -9,7 +9,7 @@ from sideman.base.jit import kernel
 from sideman.dsp.sounds import RATE, Audio
 from sideman.dsp.spectrum import Spectra
 from sideman.studio.separate.filtering import filtered
-from sideman.studio.separate.residue import quieten_leftovers
+from sideman.studio.separate.residue import quieten_residue
 from sideman.studio.separate.transients import HitSpan
 from sideman.studio.texture.stream import grown
 from sideman.studio.texture.tree import learn
@@ -35,9 +35,12 @@ def mend(rest: Audio, spans: list[HitSpan], marked: NDArray[np.bool_], size: int
         keep[start:end] = _walls(start, end, len(rest))
     clean = np.concatenate([[0], holes.ravel(), [len(rest)]]).reshape(-1, 2)
     clean = clean[clean[:, 1] - clean[:, 0] >= 4 * _FADE]
-    kept = model = quieten_leftovers(_smooth_peaks(rest * keep, marked, size, dice), keep, marked, size)
+    smoothed = _smooth_peaks(rest * keep, marked, size, dice)
+    kept = quieten_residue(smoothed, keep, marked, size)
+    model = kept
     if spans and np.diff(clean).sum() < _LEAST_CLEAN_FRAMES:
-        model, clean = rest, _quietest(rest)
+        model = rest
+        clean = _quietest(rest)
     return _fill(kept, holes, model, clean, dice)
 
 
@@ -45,8 +48,10 @@ def _walls(start: int, end: int, frames: int) -> Audio:
     """How much of the old sound stays in a hole: a fade out, nothing, and a fade in."""
     walls = np.zeros(end - start, np.float32)
     if end - start >= 2 * _FADE:
-        walls[:_FADE] = _RISE[::-1] * (start > 0)
-        walls[-_FADE:] = _RISE * (end < frames)
+        if start > 0:
+            walls[:_FADE] = _RISE[::-1]
+        if end < frames:
+            walls[-_FADE:] = _RISE
     return walls
 
 
@@ -57,7 +62,8 @@ def _fill(kept: Audio, holes: Stretches, rest: Audio, clean: Stretches, dice: np
         neighbours = list(near)
         lesson = _nearest(rest, clean, (neighbours[0][0] + neighbours[-1][1]) // 2, _LESSON_FRAMES)
         cuts = np.cumsum([_WARMING_FRAMES, *(end - start for start, end in neighbours)])
-        patches, usual = np.split(grown(learn(lesson), dice.random(), cuts[-1]), cuts)[1:-1], np.var(lesson)
+        patches = np.split(grown(learn(lesson), dice.random(), cuts[-1]), cuts)[1:-1]
+        usual = np.var(lesson)
         for (start, end), patch in zip(neighbours, patches, strict=True):
             beside = _nearest(rest, clean, (start + end) // 2, RATE // 4)
             excess_db = 10 * np.log10((np.var(beside) + 1e-20) / (usual + 1e-20))
@@ -72,7 +78,8 @@ def _holes(spans: list[HitSpan], frames: int) -> Stretches:
     """Each span with room for a crossfade on either side; those that touch are one."""
     holes: list[list[int]] = []
     for span in spans:
-        start, end = max(0, span.start - _FADE), min(frames, span.end + _FADE)
+        start = max(0, span.start - _FADE)
+        end = min(frames, span.end + _FADE)
         if holes and start <= holes[-1][1]:
             holes[-1][1] = end
         else:
@@ -93,17 +100,18 @@ def _nearest(rest: Audio, clean: Stretches, centre: int, frames: int) -> Audio:
     middle = int(np.searchsorted(clean[:, 0], centre))
     clean = clean[max(0, middle - 64) : middle + 64]
     closest = np.clip(centre, clean[:, 0], clean[:, 1])
-    pieces: list[Audio] = []
+    excerpts: list[Audio] = []
     most = max(frames // 2, 4 * _FADE)
     for i in np.argsort(np.abs(closest - centre), kind="stable"):
-        piece = rest[max(clean[i, 0], closest[i] - most) : min(clean[i, 1], closest[i] + most)].copy()
-        if pieces:
-            piece[:_FADE] = piece[:_FADE] * _RISE + pieces[-1][-_FADE:] * _RISE[::-1]
-            pieces[-1] = pieces[-1][:-_FADE]
-        pieces.append(piece)
-        if (frames := frames - len(piece)) <= 0:
+        excerpt = rest[max(clean[i, 0], closest[i] - most) : min(clean[i, 1], closest[i] + most)].copy()
+        if excerpts:
+            excerpt[:_FADE] = excerpt[:_FADE] * _RISE + excerpts[-1][-_FADE:] * _RISE[::-1]
+            excerpts[-1] = excerpts[-1][:-_FADE]
+        excerpts.append(excerpt)
+        frames -= len(excerpt)
+        if frames <= 0:
             break
-    return np.concatenate(pieces)
+    return np.concatenate(excerpts)
 
 
 def _smooth_peaks(rest: Audio, marked: NDArray[np.bool_], size: int, dice: np.random.Generator) -> Audio:
@@ -118,12 +126,14 @@ def _smooth_peaks(rest: Audio, marked: NDArray[np.bool_], size: int, dice: np.ra
 
 @kernel
 def _bridge(spectra: Spectra, marked: NDArray[np.bool_], turns: NDArray[np.float64]) -> None:
-    bins, used = spectra.shape[1], 0
+    bins = spectra.shape[1]
+    used = 0
     sides = np.zeros(2)
     for row in range(len(spectra)):
         end = 0
         while end < bins:
-            first, own = end, 0.0
+            first = end
+            own = 0.0
             while end < bins and marked[row, end]:
                 own += abs(spectra[row, end]) ** 2
                 end += 1
@@ -131,7 +141,8 @@ def _bridge(spectra: Spectra, marked: NDArray[np.bool_], turns: NDArray[np.float
                 end += 1
                 continue
             for side in range(2):
-                total, count = 0.0, 0
+                total = 0.0
+                count = 0
                 for step in range(_SIDE_BINS):
                     k = end + step if side else first - 1 - step
                     if 0 < k < bins and not marked[row, k]:

@@ -23,7 +23,8 @@ _SIZE = 1024
 def band_powers(rest: Audio, marked: NDArray[np.bool_], size: int, loudest: float) -> Audio:
     """`(bands, ticks)`, highest band first. Steady noise is near 1."""
     hertz = np.fft.rfftfreq(size, 1 / RATE)
-    high, low = (1 / (1 + (hertz / corner) ** 6) for corner in _CROSSOVERS_HZ)
+    high = 1 / (1 + (hertz / _CROSSOVERS_HZ[0]) ** 6)
+    low = 1 / (1 + (hertz / _CROSSOVERS_HZ[1]) ** 6)
     shapes = np.stack([1 - high, high - low, low * (1 - 1 / (1 + (hertz / 25) ** 4))])
     shapes = (shapes / np.sqrt(np.mean(shapes**2, axis=1, keepdims=True))).astype(np.float32)
     noise = np.interp(hertz, np.fft.rfftfreq(_SIZE, 1 / RATE), _steady_noise(rest, loudest))

@@ -1,6 +1,7 @@
-"""Where a partial starts or stops dead, fitting misses a fraction of a millisecond.
+"""Tells edge clicks from hits.
 
-That scrap sounds like a click, but it is part of the tone.
+Where a partial starts or stops dead, fitting misses a fraction of a millisecond. That sounds like a click,
+but it belongs to the tone.
 """
 
 import numpy as np
@@ -9,7 +10,7 @@ from sideman.dsp.sounds import Audio
 from sideman.studio.separate.transients import LEAD_FRAMES, HitSpan
 from sideman.studio.templates import STEP_FRAMES, Track
 
-_SCRAP_FRAMES = 32  # a burst with less energy than this much of the partials is a scrap
+_EDGE_CLICK_FRAMES = 32  # a burst with less energy than this much of the partials is an edge click
 _MASKED = 0.04  # and so is one this small beside them
 _TALLEST = 1.1  # times the partials' amplitude: a taller burst is a click that falls on their edge
 _BURST_FRAMES = 480
@@ -17,8 +18,8 @@ _CROPPED_STEPS = 10  # fitting is unsure this near the ends of the recording
 _CROPPED_DOUBT = 8
 
 
-def return_scraps(spans: list[HitSpan], tracks: list[Track], rest: Audio, sines: Audio) -> list[HitSpan]:
-    """Add each scrap to `sines`, and give back the spans that are true hits."""
+def return_edge_clicks(spans: list[HitSpan], tracks: list[Track], rest: Audio, sines: Audio) -> list[HitSpan]:
+    """Add each edge click to `sines`, and give back the spans that are true hits."""
     edges, heights = np.zeros((2, len(rest) // STEP_FRAMES + 2))
     for track in tracks:
         for step, height in (
@@ -29,17 +30,21 @@ def return_scraps(spans: list[HitSpan], tracks: list[Track], rest: Audio, sines:
             heights[step] += height
     hits = []
     for span in spans:
-        step, start = span.onset // STEP_FRAMES, max(0, span.onset - 2 * LEAD_FRAMES)
+        step = span.onset // STEP_FRAMES
+        start = max(0, span.onset - 2 * LEAD_FRAMES)
         first = 0 if step < _CROPPED_STEPS else step - 2
         end = len(edges) if step > len(edges) - _CROPPED_STEPS else step + 4
         burst = rest[start : span.onset + _BURST_FRAMES]
         noise = np.var(rest[max(0, start - 3 * len(burst)) : start + 1])
-        edge = edges[first:end].sum() * (_CROPPED_DOUBT if first == 0 or end == len(edges) else 1)
+        edge = edges[first:end].sum()
+        if first == 0 or end == len(edges):
+            edge *= _CROPPED_DOUBT
         masked = np.ptp(burst) < _MASKED * np.ptp(sines[max(0, start - 4 * len(burst)) : start + len(burst)])
         if span.onset < LEAD_FRAMES and np.diff(burst).var() < 1.5 * np.diff(rest[: 8 * len(burst)]).var():
             continue  # only the corner where the recording starts
-        within = np.abs(burst - burst.mean()).max() < _TALLEST * heights[first:end].sum() + 4 * np.sqrt(noise)
-        if masked or (edge and within and (np.var(burst) - noise) * len(burst) < _SCRAP_FRAMES * edge):
+        tallest = _TALLEST * heights[first:end].sum() + 4 * np.sqrt(noise)
+        low = np.abs(burst - burst.mean()).max() < tallest
+        if masked or (edge and low and (np.var(burst) - noise) * len(burst) < _EDGE_CLICK_FRAMES * edge):
             fades = np.minimum(np.arange(len(burst)), np.arange(len(burst))[::-1]) / LEAD_FRAMES
             sines[start : start + len(burst)] += burst * fades.clip(max=1)
         else:

@@ -26,7 +26,8 @@ class Resynthesis:
     """The sound of the spectra of `batches`. With a `step`, only their lowest bins, at every such frame."""
 
     def __init__(self, length: int, size: int, step: int = 1) -> None:
-        self.bins, hop = size // step // 2 + 1, size // step // 4
+        self.bins = size // step // 2 + 1
+        hop = size // step // 4
         self._window = hann(size // step) / np.float32(1.5 * step)
         self._hops = np.zeros((length // step // hop + 8, hop), np.float32)
         self.audio = self._hops.reshape(-1)[3 * hop : 3 * hop + length // step]
@@ -38,7 +39,8 @@ class Resynthesis:
 @kernel(fastmath=True)
 def _overlap(grains: Audio, window: Audio, out: Audio) -> None:
     for row in range(len(grains)):
-        grain, place = grains[row], out[row * (len(window) // 4) :]
+        grain = grains[row]
+        place = out[row * (len(window) // 4) :]
         for i in range(len(window)):
             place[i] += grain[i] * window[i]
 

@@ -27,8 +27,10 @@ def demodulate(audio: Audio, speeds: Floats, out: Phasors) -> None:
     """Add each block's complex amplitude to `out`. `speeds` are in radians a frame."""
     carrier = 1 + 0j
     for block in range(len(speeds)):
-        turn, total = complex(np.cos(speeds[block]), -np.sin(speeds[block])), 0j
-        twice, odd = turn * turn, 0j
+        turn = complex(np.cos(speeds[block]), -np.sin(speeds[block]))
+        total = 0j
+        twice = turn * turn
+        odd = 0j
         for i in range(block * BLOCK, (block + 1) * BLOCK, 2):
             total += complex(carrier.real * audio[i], carrier.imag * audio[i])
             odd += complex(carrier.real * audio[i + 1], carrier.imag * audio[i + 1])
@@ -38,11 +40,14 @@ def demodulate(audio: Audio, speeds: Floats, out: Phasors) -> None:
 
 @kernel(fastmath=True)
 def subtract(audio: Audio, speeds: Floats, amplitudes: Phasors) -> None:
-    carrier, level, last = 1 + 0j, amplitudes[0], len(speeds) - 1
+    carrier = 1 + 0j
+    level = amplitudes[0]
+    last = len(speeds) - 1
     for block in range(len(speeds)):
         turn = complex(np.cos(speeds[block]), np.sin(speeds[block]))
         rise = ((amplitudes[block] + amplitudes[min(block + 1, last)]) / 2 - level) * (1 / BLOCK)
-        twice, odd = turn * turn, carrier * turn
+        twice = turn * turn
+        odd = carrier * turn
         for i in range(block * BLOCK, (block + 1) * BLOCK, 2):
             audio[i] -= level.real * carrier.real - level.imag * carrier.imag
             level += rise
@@ -63,14 +68,19 @@ def _ramp(seen: Phasors, gate: Floats, reach: int, cropped: bool) -> None:
     for block in range(reach - 1, -1, -1):
         tail += seen[block]
         sums[block] = sums[block + 1] + tail
-    best, best_start, best_length, length = -1.0, 0, 1, 1
+    best = -1.0
+    best_start = 0
+    best_length = 1
+    length = 1
     while length < reach:
         for start in range(0 if cropped or length >= _GENTLE_BLOCKS else _GENTLE_BLOCKS, reach - length):
             total = (sums[start] - sums[start + length]) / length
             weight = (length + 1) * (2 * length + 1) / (6 * length) + reach - start - length
             explained = (total.real**2 + total.imag**2) / weight
             if explained > best:
-                best, best_start, best_length = explained, start, length
+                best = explained
+                best_start = start
+                best_length = length
         length += length // 2 + 1
     if cropped and best_start >= _GENTLE_BLOCKS:
         early = (tail - sums[best_start] + sums[best_start + 1]) / best_start
@@ -94,29 +104,34 @@ def smooth(
 
     `ends` holds the blocks in which to look for each ramp, and whether the start and end are cropped.
     """
-    blocks, half = len(seen), len(window) // 2
+    blocks = len(seen)
+    half = len(window) // 2
     gate[:] = 1
     _ramp(seen[::-1], gate[::-1], ends[0], ends[2])
     _ramp(seen[::1], gate[::1], ends[0], ends[1])
     steps[:] = 0
     out[:] = 0
-    sums, weights = np.zeros(len(steps), np.complex128), np.zeros(len(steps))
+    sums = np.zeros(len(steps), np.complex128)
+    weights = np.zeros(len(steps))
     for _ in range(2):  # smoothing what the first pass missed keeps vibrato and tremolo whole
         sums[:] = 0
         weights[:] = 0
         for block in range(blocks):
-            step, share = block // STEP_BLOCKS, (block % STEP_BLOCKS + 0.5) / STEP_BLOCKS
+            step = block // STEP_BLOCKS
+            share = (block % STEP_BLOCKS + 0.5) / STEP_BLOCKS
             missed = (seen[block] - out[block]) * (gate[block] * trust[block])
             sums[step] += missed * (1 - share)
             sums[step + 1] += missed * share
             weights[step] += gate[block] ** 2 * trust[block] * (1 - share)
             weights[step + 1] += gate[block] ** 2 * trust[block] * share
         for step in range(len(steps)):
-            total, weight = 0j, 1e-7
+            total = 0j
+            weight = 1e-7
             for near in range(max(0, step - half), min(len(steps), step + half + 1)):
                 total += sums[near] * window[near - step + half]
                 weight += weights[near] * window[near - step + half]
             steps[step] += total * (1 / weight)
         for block in range(blocks):
-            step, share = block // STEP_BLOCKS, (block % STEP_BLOCKS + 0.5) / STEP_BLOCKS
+            step = block // STEP_BLOCKS
+            share = (block % STEP_BLOCKS + 0.5) / STEP_BLOCKS
             out[block] = (steps[step] * (1 - share) + steps[step + 1] * share) * gate[block]

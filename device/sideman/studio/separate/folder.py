@@ -9,7 +9,6 @@ import json
 import logging
 import shutil
 import tempfile
-import zlib
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -18,15 +17,15 @@ from typing import Any
 import numpy as np
 import soxr
 
-from sideman.base.errors import SidemanError
-from sideman.base.files import read_bytes, refuse_overwrite
+from sideman.base.errors import SidemanError, cause_of
+from sideman.base.files import checksum, read_bytes, refuse_overwrite
 from sideman.dsp.audiofile import write_audio
 from sideman.dsp.sounds import RATE
+from sideman.studio.separate.drum_candidates import strokes
 from sideman.studio.separate.kit import cast
 from sideman.studio.separate.picture import draw
-from sideman.studio.separate.separation import Separation
-from sideman.studio.separate.starter import starter_scene
-from sideman.studio.separate.strokes import strokes
+from sideman.studio.separate.result import SeparatedSound
+from sideman.studio.separate.starter_scene import starter_scene
 from sideman.studio.templates import LONGEST_SECONDS, Background, template_bytes
 
 VERSION = 1
@@ -53,13 +52,14 @@ def check_folder(folder: Path) -> dict[str, int]:
         raise SidemanError(f"{path}: is not from `sideman separate`; choose another folder") from None
 
 
-def save(found: Separation, folder: Path, kit: bool) -> None:
-    earlier, is_new = check_folder(folder), not folder.exists()
+def save(found: SeparatedSound, folder: Path, kit: bool) -> None:
+    earlier = check_folder(folder)
+    is_new = not folder.exists()
     try:
         folder.mkdir(parents=True, exist_ok=True)
         draft = Path(tempfile.mkdtemp(prefix=".draft-", dir=folder))
     except OSError as error:
-        raise SidemanError(f"{folder}: cannot write: {(error.strerror or str(error)).lower()}") from error
+        raise SidemanError(f"{folder}: cannot write: {cause_of(error)}") from error
     try:
         _move_in(draft, folder, _write(found, draft, kit), earlier, found.source)
     finally:
@@ -69,7 +69,7 @@ def save(found: Separation, folder: Path, kit: bool) -> None:
                 folder.rmdir()  # only if it is still empty
 
 
-def _write(found: Separation, draft: Path, kit: bool) -> dict[str, Any]:
+def _write(found: SeparatedSound, draft: Path, kit: bool) -> dict[str, Any]:
     def put(name: str, data: bytes) -> str:
         (draft / name).parent.mkdir(exist_ok=True)
         (draft / name).write_bytes(data)
@@ -77,7 +77,8 @@ def _write(found: Separation, draft: Path, kit: bool) -> dict[str, Any]:
 
     index: dict[str, Any] = {"version": VERSION, "settings": asdict(found.settings), "tones": [], "hits": []}
     if kit:
-        if not (candidates := strokes(found)):
+        candidates = strokes(found)
+        if not candidates:
             advice = "record some knocks, or lower --hit-threshold-db"
             raise SidemanError(f"{found.source or 'the array'}: has no events to make a kit of; {advice}")
         index["kit"] = {}
@@ -86,23 +87,26 @@ def _write(found: Separation, draft: Path, kit: bool) -> dict[str, Any]:
             index["kit"][name] = round(seconds, 4)
     for name in ("sines", "transients", "background"):
         stem = getattr(found, name)
-        stem = stem if found.source_rate == RATE else soxr.resample(stem, RATE, found.source_rate)
+        if found.source_rate != RATE:
+            stem = soxr.resample(stem, RATE, found.source_rate)
         stem = np.pad(stem, (0, max(0, found.source_frames - len(stem))))[: found.source_frames]
         write_audio(draft / f"{name}.wav", stem, found.source_rate, "FLOAT")
 
-    tones, hits = {}, {}
+    tones = {}
+    hits = {}
     for number, (seconds, tone) in enumerate(found.tones, 1):
-        tones[name := f"tone-{number:03}"] = sum(track.energy for track in tone.tracks)
+        name = f"tone-{number:03}"
+        tones[name] = sum(track.energy for track in tone.tracks)
         file = put(f"tones/{name}.npz", template_bytes(tone))
         index["tones"].append(
             _entry(file, seconds, tone.seconds)
             | {"pitch_hz": round(tone.pitch_hz, 2), "partials_hz": [round(t.mean_hz, 2) for t in tone.tracks]}
         )
     for number, (seconds, hit) in enumerate(found.hits, 1):
-        hits[name := f"hit-{number:03}"] = float(hit.audio @ hit.audio)
-        index["hits"].append(
-            _entry(put(f"hits/{name}.npz", template_bytes(hit)), seconds, len(hit.audio) / RATE)
-        )
+        name = f"hit-{number:03}"
+        hits[name] = float(hit.audio @ hit.audio)
+        file = put(f"hits/{name}.npz", template_bytes(hit))
+        index["hits"].append(_entry(file, seconds, len(hit.audio) / RATE))
     din = found.background[found.span]
     spare = max(0, len(din) - LONGEST_SECONDS["background"] * RATE) // 2
     put("background.npz", template_bytes(Background(din[spare : len(din) - spare])))
@@ -118,23 +122,15 @@ def _entry(file: str, start_seconds: float, seconds: float) -> dict[str, Any]:
     return {"file": file, "start": round(start_seconds, 4), "seconds": round(seconds, 4)}
 
 
-def _checksum(path: Path) -> int:
-    total = 0
-    with path.open("rb") as file:
-        while block := file.read(2**20):
-            total = zlib.crc32(block, total)
-    return total
-
-
 def _move_in(
     draft: Path, folder: Path, index: dict[str, Any], earlier: dict[str, int], source: Path | None
 ) -> None:
-    new = {p.relative_to(draft).as_posix(): _checksum(p) for p in sorted(draft.rglob("*")) if p.is_file()}
+    new = {p.relative_to(draft).as_posix(): checksum(p) for p in sorted(draft.rglob("*")) if p.is_file()}
     refuse_overwrite([folder / name for name in new], [source])
     present = [path for place in ("", "tones", "hits", "kit") for path in (folder / place).glob("*")]
     names = {path.relative_to(folder).as_posix(): path for path in present}
     sums = {
-        name: _checksum(path)
+        name: checksum(path)
         for name, path in names.items()
         if path.is_file() and (name in new or name in earlier)
     }
@@ -151,10 +147,10 @@ def _move_in(
     for name in new:
         (folder / name).parent.mkdir(exist_ok=True)
         (draft / name).replace(folder / name)
-    for name, checksum in sums.items():
-        if name not in new and earlier.get(name) == checksum:
+    for name, present_sum in sums.items():
+        if name not in new and earlier.get(name) == present_sum:
             if name.startswith("kit/") or (source and names[name].resolve() == source.resolve()):
-                new[name] = checksum  # a song may be playing this kit, and no new one was asked for
+                new[name] = present_sum  # a song may be playing this kit, and no new one was asked for
             else:
                 names[name].unlink()
     (draft / INDEX).write_text(json.dumps(index | {"files": new}, indent=1) + "\n", encoding="utf-8")

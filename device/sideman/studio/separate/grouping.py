@@ -23,12 +23,14 @@ _LEAST_WOBBLE_STEPS = 60
 _LEAST_WOBBLES = (0.002, 0.12)  # natural logs: 3.5 cents of pitch, 1 dB of level
 
 
-class _Voice:
-    """A track with what is asked of it again and again."""
+class _MeasuredTrack:
+    """A track, with the measurements that grouping uses many times."""
 
     def __init__(self, track: Track) -> None:
-        self.track, self.hertz = track, track.mean_hz
-        self.first, self.end = track.first_step, track.end_step
+        self.track = track
+        self.hertz = track.mean_hz
+        self.first = track.first_step
+        self.end = track.end_step
 
     @cached_property
     def decays(self) -> bool:
@@ -42,25 +44,29 @@ class _Voice:
 
 def group(tracks: list[Track], settings: SeparationSettings, steps: int) -> list[tuple[int, Tone]]:
     """Events in order of time, each with the step on which it starts. The sound is `steps` long."""
-    events: list[list[_Voice]] = []
+    events: list[list[_MeasuredTrack]] = []
     buckets: dict[int, list[int]] = defaultdict(list)
-    for voice in sorted(map(_Voice, tracks), key=lambda voice: voice.hertz):
+    for measured in sorted(map(_MeasuredTrack, tracks), key=lambda measured: measured.hertz):
         best = (0.0, 0)
         if settings.group:
-            middle = (voice.first + voice.end) // 2
+            middle = (measured.first + measured.end) // 2
             near = {
-                event for at in (voice.first, middle, voice.end) for event in buckets[at // _BUCKET_STEPS]
+                event
+                for at in (measured.first, middle, measured.end)
+                for event in buckets[at // _BUCKET_STEPS]
             }
             best = max(
-                ((_bond(events[event][0], voice, settings, steps), -event) for event in near), default=best
+                ((_bond(events[event][0], measured, settings, steps), -event) for event in near), default=best
             )
         if best[0] > 0:
-            events[-best[1]].append(voice)
+            events[-best[1]].append(measured)
             continue
-        for bucket in range(voice.first // _BUCKET_STEPS, voice.end // _BUCKET_STEPS + 1):
+        for bucket in range(measured.first // _BUCKET_STEPS, measured.end // _BUCKET_STEPS + 1):
             buckets[bucket].append(len(events))
-        events.append([voice])
-    return sorted((as_tone([voice.track for voice in event]) for event in events), key=lambda pair: pair[0])
+        events.append([measured])
+    return sorted(
+        (as_tone([measured.track for measured in event]) for event in events), key=lambda pair: pair[0]
+    )
 
 
 def as_tone(tracks: list[Track]) -> tuple[int, Tone]:
@@ -72,8 +78,9 @@ def as_tone(tracks: list[Track]) -> tuple[int, Tone]:
     return first, Tone([replace(track, first_step=track.first_step - first) for track in tracks], pitch_hz)
 
 
-def _bond(low: _Voice, high: _Voice, settings: SeparationSettings, steps: int) -> float:
-    first, end = max(low.first, high.first), min(low.end, high.end)
+def _bond(low: _MeasuredTrack, high: _MeasuredTrack, settings: SeparationSettings, steps: int) -> float:
+    first = max(low.first, high.first)
+    end = min(low.end, high.end)
     shorter, longer = sorted((low.end - low.first, high.end - high.first))
     if end - first < max(1, settings.overlap * shorter):
         return 0.0
@@ -96,22 +103,24 @@ def _bond(low: _Voice, high: _Voice, settings: SeparationSettings, steps: int) -
 
     if alongside and settings.modulation and end - first >= _LEAST_WOBBLE_STEPS + 2 * _EDGE_STEPS:
         likeness = _common_wobble(low, high, first + _EDGE_STEPS, end - _EDGE_STEPS)
-        bond += likeness if likeness > 1 - settings.modulation else 0.0
+        if likeness > 1 - settings.modulation:
+            bond += likeness
     return bond
 
 
-def _common_wobble(low: _Voice, high: _Voice, first: int, end: int) -> float:
+def _common_wobble(low: _MeasuredTrack, high: _MeasuredTrack, first: int, end: int) -> float:
     """The correlation of their pitches or of their levels, about a straight line, whichever is greater."""
-    logs = np.concatenate([voice.logs[:, first - voice.first : end - voice.first] for voice in (low, high)])
+    logs = np.concatenate(
+        [measured.logs[:, first - measured.first : end - measured.first] for measured in (low, high)]
+    )
     line = np.arange(end - first) - (end - first - 1) / 2
     logs -= logs.mean(axis=1, keepdims=True)
     wobbles = logs - np.outer(logs @ line / (line @ line), line)
     products = (wobbles @ wobbles.T / len(line)).tolist()
-    return max(
-        (
-            products[row][row + 2] / math.sqrt(products[row][row] * products[row + 2][row + 2])
-            for row, least in enumerate(_LEAST_WOBBLES)
-            if min(products[row][row], products[row + 2][row + 2]) > least**2
-        ),
-        default=0.0,
-    )
+    correlations = []
+    for row, least in enumerate(_LEAST_WOBBLES):
+        low_variance = products[row][row]
+        high_variance = products[row + 2][row + 2]
+        if min(low_variance, high_variance) > least**2:
+            correlations.append(products[row][row + 2] / math.sqrt(low_variance * high_variance))
+    return max(correlations, default=0.0)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import fft, ndimage
 
 from sideman.dsp.sounds import Audio
-from sideman.dsp.spectrum import Spectra, frames, hann
+from sideman.dsp.spectrum import Spectra, fade_in, frames, hann
 from sideman.studio.separate.filtering import filtered
 from sideman.studio.separate.transients import LEAD_FRAMES
 
@@ -16,9 +16,9 @@ def cut_hit(audio: Audio, start: int, end: int, noise: Audio) -> Audio:
     """The hit less the spectrum of `noise`, faded at both ends."""
     hit = audio[start:end].copy()
     lead = min(LEAD_FRAMES, len(hit) // 4) if start else 0
-    hit[:lead] *= _rise(lead)
+    hit[:lead] *= fade_in(lead)
     fade = min(len(hit) // 4, 2400)
-    hit[len(hit) - fade :] *= _rise(fade)[::-1]
+    hit[len(hit) - fade :] *= fade_in(fade)[::-1]
     if len(noise) >= _SIZE:
         framed = frames(noise, _SIZE, _SIZE // 2)[1 : len(noise) // (_SIZE // 2)]
         floor = _MARGIN * np.mean(np.abs(fft.rfft(framed * hann(_SIZE))) ** 2, axis=0)
@@ -28,10 +28,6 @@ def cut_hit(audio: Audio, start: int, end: int, noise: Audio) -> Audio:
             return spectra * np.maximum(1 - floor / (level + 1e-20), 0.05)
 
         hit = filtered(hit, _SIZE, quieten).copy()
-        hit[: lead // 2] *= _rise(lead // 2)
-        hit[len(hit) - fade // 4 :] *= _rise(fade // 4)[::-1]
+        hit[: lead // 2] *= fade_in(lead // 2)
+        hit[len(hit) - fade // 4 :] *= fade_in(fade // 4)[::-1]
     return hit
-
-
-def _rise(frames: int) -> Audio:
-    return np.sin(np.linspace(0, np.pi / 2, frames, dtype=np.float32)) ** 2

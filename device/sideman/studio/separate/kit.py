@@ -1,4 +1,4 @@
-"""Casting found sounds as drums.
+"""Makes a drum kit of the events that were found.
 
 Each role in turn, the most played first, takes the event that sounds most like it, and prefers one that
 is not cast yet. A kitchen has no kick drum, so an event that falls outside its role is then brought
@@ -13,7 +13,7 @@ import soxr
 from scipy import fft
 
 from sideman.dsp.sounds import RATE, Audio
-from sideman.studio.separate.strokes import Stroke, measure
+from sideman.studio.separate.drum_candidates import DrumCandidate, measure
 
 _REUSE_COST = 1.5
 _MOST_OCTAVES = 2.5  # of retuning
@@ -42,7 +42,7 @@ _ROLES = {
 }
 
 
-def cast(strokes: list[Stroke], seed: int = 0) -> dict[str, tuple[float, Audio]]:
+def cast(strokes: list[DrumCandidate], seed: int = 0) -> dict[str, tuple[float, Audio]]:
     """For each drum, by the name that a kit's folder gives it: where it was found, and its sound."""
     loudest = max(stroke.level_db for stroke in strokes)
     uses = [0] * len(strokes)
@@ -55,24 +55,26 @@ def cast(strokes: list[Stroke], seed: int = 0) -> dict[str, tuple[float, Audio]]
         best = int(np.argmin(costs))
         uses[best] += 1
         chosen[name] = strokes[best]
-    chosen.update(
-        zip(_TOMS, sorted((chosen[tom] for tom in _TOMS), key=lambda tom: tom.centre_hz), strict=True)
-    )
+    toms = sorted((chosen[tom] for tom in _TOMS), key=lambda tom: tom.centre_hz)
+    chosen.update(zip(_TOMS, toms, strict=True))
 
-    dice, kit, tom_hz = np.random.default_rng(seed), {}, 0.0
+    dice = np.random.default_rng(seed)
+    kit = {}
+    tom_hz = 0.0
     for name in sorted(_ROLES, key=lambda name: _ROLES[name].centre_hz):
-        stroke, role = chosen[name], _ROLES[name]
+        stroke = chosen[name]
+        role = _ROLES[name]
         hertz = float(np.clip(stroke.centre_hz, *role.centre_hz))
-        hertz = stroke.centre_hz * 2 ** np.clip(
-            math.log2(hertz / stroke.centre_hz), -_MOST_OCTAVES, _MOST_OCTAVES
-        )
+        octaves = np.clip(math.log2(hertz / stroke.centre_hz), -_MOST_OCTAVES, _MOST_OCTAVES)
+        hertz = stroke.centre_hz * 2**octaves
         if name in _TOMS:
-            hertz = tom_hz = max(hertz, tom_hz * _TOM_STEP)
+            hertz = max(hertz, tom_hz * _TOM_STEP)
+            tom_hz = hertz
         kit[name] = (stroke.seconds, _shaped(stroke, hertz / stroke.centre_hz, role, dice))
     return kit
 
 
-def _misfit(stroke: Stroke, role: _Role) -> float:
+def _misfit(stroke: DrumCandidate, role: _Role) -> float:
     def octaves_from(value: float, low: float, high: float) -> float:
         return (
             max(0.0, math.log2(low / value), math.log2(value / high))
@@ -88,7 +90,7 @@ def _misfit(stroke: Stroke, role: _Role) -> float:
     )
 
 
-def _shaped(stroke: Stroke, speed: float, role: _Role, dice: np.random.Generator) -> Audio:
+def _shaped(stroke: DrumCandidate, speed: float, role: _Role, dice: np.random.Generator) -> Audio:
     # A drum speaks at once, so a slow rise is skipped.
     audio = stroke.audio[max(0, round(stroke.rise_seconds * RATE) - round(240 * speed)) :].copy()
     if len(audio) < len(stroke.audio):
@@ -100,11 +102,14 @@ def _shaped(stroke: Stroke, speed: float, role: _Role, dice: np.random.Generator
     corners = role.passes_hz
     if stroke.centre_hz * speed > 1.01 * role.centre_hz[1]:  # retuning alone left it too bright
         corners = (corners[0], min(corners[1], role.centre_hz[1]))
-    low, high = (1j * np.fft.rfftfreq(size, 1 / RATE) / corner for corner in corners)
+    hertz = np.fft.rfftfreq(size, 1 / RATE)
+    low = 1j * hertz / corners[0]
+    high = 1j * hertz / corners[1]
     butterworth = low**2 / (low**2 + 2**0.5 * low + 1) / (high**2 + 2**0.5 * high + 1)
     audio = fft.irfft(fft.rfft(audio, size) * butterworth, size)[: len(audio)].astype(np.float32)
 
-    ring, (shortest, longest) = measure(0, audio).ring_seconds, role.ring_seconds
+    ring = measure(0, audio).ring_seconds
+    shortest, longest = role.ring_seconds
     if ring > longest:
         audio = audio[: round(4 * longest * RATE)]
         audio = audio * _decay(len(audio), longest)
@@ -126,6 +131,5 @@ def _rung(audio: Audio, ring_seconds: float, dice: np.random.Generator) -> Audio
     echoes *= np.sqrt((0.7 + 4 * ring_seconds) / (echoes @ echoes))
     echoes[0] = 1
     size = fft.next_fast_len(frames + len(audio), real=True)
-    return fft.irfft(fft.rfft(audio, size) * fft.rfft(echoes, size), size)[: max(frames, len(audio))].astype(
-        np.float32
-    )
+    rung = fft.irfft(fft.rfft(audio, size) * fft.rfft(echoes, size), size)
+    return rung[: max(frames, len(audio))].astype(np.float32)

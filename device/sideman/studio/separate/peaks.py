@@ -35,15 +35,19 @@ def find_peaks(audio: Audio, settings: SeparationSettings) -> Peaks:
     threshold = threshold + settings.tilt_db * np.log2(hertz.clip(1) / _TILT_PIVOT_HZ)
     threshold[(hertz < settings.low_hz - hertz[1]) | (hertz > settings.high_hz + hertz[1])] = np.inf
     least_powers = (10 ** (threshold / 10)).astype(np.float32)
-    framed, window = frames(audio, size, settings.hop), hann(size) * np.float32(4 / size)
-    knots, found = _knots(len(hertz)), []
+    framed = frames(audio, size, settings.hop)
+    window = hann(size) * np.float32(4 / size)
+    knots = _knots(len(hertz))
+    found = []
     places = np.interp(np.arange(len(hertz)), knots, np.arange(len(knots)))
     for first in range(0, len(framed), _BATCH):
         spectra = fft.rfft(framed[first : first + _BATCH] * window, overwrite_x=True)
         powers = spectra.real**2 + spectra.imag**2
         floors = _noise_floor(powers[::_FLOOR_STEP], knots)
         rows, bins, floor = _summits(powers, least_powers, floors, places, settings.prominence_db - _SLACK_DB)
-        left, top, right = (decibels(powers[rows, bins + step], 1e-20).astype(float) for step in (-1, 0, 1))
+        left = decibels(powers[rows, bins - 1], 1e-20).astype(float)
+        top = decibels(powers[rows, bins], 1e-20).astype(float)
+        right = decibels(powers[rows, bins + 1], 1e-20).astype(float)
         shift = 0.5 * (left - right) / np.minimum(left - 2 * top + right, -1e-9)  # to the top of a parabola
         top -= 0.25 * (left - right) * shift
         columns = np.stack([rows + first, (bins + shift) * hertz[1], top, top - floor])
@@ -60,9 +64,12 @@ def _summits(
     powers: Audio, least_powers: Audio, floors: Audio, places: NDArray[np.float64], margin_db: float
 ) -> tuple[NDArray[np.int64], NDArray[np.int64], Audio]:
     """The row, bin and noise floor of each clear peak. `places` says where each bin lies among the knots."""
-    rows, bins = np.empty(powers.size // 2, np.int64), np.empty(powers.size // 2, np.int64)
-    under, count = np.empty(powers.size // 2, np.float32), 0
-    bars, line = np.empty_like(least_powers), np.empty_like(least_powers)
+    rows = np.empty(powers.size // 2, np.int64)
+    bins = np.empty(powers.size // 2, np.int64)
+    under = np.empty(powers.size // 2, np.float32)
+    count = 0
+    bars = np.empty_like(least_powers)
+    line = np.empty_like(least_powers)
     for row in range(len(powers)):
         if row == 0 or (row + 1) % _FLOOR_STEP == 0:
             knots = floors[min((row + 1) // _FLOOR_STEP, len(floors) - 1)]
@@ -73,7 +80,9 @@ def _summits(
         own = powers[row]
         for k in range(1, len(own) - 1):
             if own[k] > bars[k] and own[k] > own[k - 1] and own[k] >= own[k + 1]:
-                rows[count], bins[count], under[count] = row, k, line[k]
+                rows[count] = row
+                bins[count] = k
+                under[count] = line[k]
                 count += 1
     return rows[:count], bins[:count], under[:count]
 
@@ -93,7 +102,8 @@ def _noise_floor(powers: Audio, knots: list[int]) -> Audio:
     heights = []
     for knot in knots:
         reach = min(knot + 2, max(14, knot // 6))
-        low, high = max(1, knot - reach), min(powers.shape[1], knot + reach + 1)
+        low = max(1, knot - reach)
+        high = min(powers.shape[1], knot + reach + 1)
         if knot < _ROOMY_BINS:
             heights.append(_quantile(powers[:, low:high]))
         else:

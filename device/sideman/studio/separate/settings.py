@@ -82,6 +82,12 @@ class SeparationSettings:
         """Frames from one spectrum to the next."""
         return max(256, self.window // 8)
 
+    @property
+    def span(self) -> slice:
+        """The frames to search."""
+        start = round(self.from_seconds * RATE)
+        return slice(start, max(start + 1, round(self.to_seconds * RATE)))
+
 
 def _option(name: str) -> str:
     return "--" + name.replace("_", "-")

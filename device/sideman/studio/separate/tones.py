@@ -1,5 +1,7 @@
 """From a sound to its partials, and to what is left without them."""
 
+import math
+
 import numpy as np
 from scipy import ndimage
 
@@ -20,7 +22,8 @@ class _Partial:
     def __init__(self, outline: Outline, window: int, hop: int, frames: int) -> None:
         self.outline = outline
         self._first_step = max(0, int(outline.frames[0] - window // 2) // STEP_FRAMES)
-        end = min(frames, -(-int(outline.frames[-1] + window // 2) // STEP_FRAMES) * STEP_FRAMES)
+        last_frame = int(outline.frames[-1] + window // 2)
+        end = min(frames, math.ceil(last_frame / STEP_FRAMES) * STEP_FRAMES)
         self._span = slice(self._first_step * STEP_FRAMES, end)
         blocks = (end - self._span.start) // BLOCK
         self._ends = (min(3 * window // 2 // BLOCK, blocks * 2 // 3), self._first_step == 0, end == frames)
@@ -40,17 +43,21 @@ class _Partial:
         speeds = np.interp(centres, self._frames, self._hertz) * (2 * np.pi / RATE)
         seen = self._model.astype(complex)
         demodulate(rest[self._span], speeds, seen)
-        gate, model = np.empty(len(seen)), np.empty_like(seen)
+        gate = np.empty(len(seen))
+        model = np.empty_like(seen)
         steps = np.empty(len(seen) // STEP_BLOCKS + 1, complex)
         smooth(seen, trust[self._span.start // BLOCK :], window, self._ends, gate, steps, model)
         brief = self.outline.frames[-1] - self.outline.frames[0] < 8 * least_frames
         powers = model.real**2 + model.imag**2
-        if powers.sum() * BLOCK <= max(least_energy, least_frames * powers.max() * brief):
+        if brief:
+            least_energy = max(least_energy, least_frames * powers.max())
+        if powers.sum() * BLOCK <= least_energy:
             return None
         subtract(rest[self._span], speeds, model - self._model)
         self._model = model.astype(np.complex64)
         gate = gate[STEP_BLOCKS // 2 :: STEP_BLOCKS]
-        if not len(heard := np.flatnonzero(gate)):
+        heard = np.flatnonzero(gate)
+        if not len(heard):
             return None
         kept = slice(heard[0], heard[-1] + 1)
         drift = np.angle(steps[1:] * steps[:-1].conj()) / STEP_FRAMES
@@ -63,7 +70,8 @@ def _steadied(outline: Outline, hop: int, window: int, length: int) -> tuple[np.
     """The outline without the flutter that a close neighbour puts on it, which is faster than any vibrato."""
     frames = np.arange(outline.frames[0], outline.frames[-1] + 1, hop)
     hertz = np.interp(frames, outline.frames, outline.hertz)
-    if len(hertz) > 2 * (edge := window // hop):
+    edge = window // hop
+    if len(hertz) > 2 * edge:
         for run in (hertz, hertz[::-1]):  # a spectrum that holds only part of a steady partial misplaces it
             inside = run[edge : 2 * edge].tolist()
             if max(inside) - min(inside) < _STEADY_BINS * RATE / window:
@@ -74,7 +82,8 @@ def _steadied(outline: Outline, hop: int, window: int, length: int) -> tuple[np.
     smoothed = ndimage.correlate1d(hertz, weights, mode="nearest")
     hertz = smoothed + ndimage.correlate1d(hertz - smoothed, weights, mode="nearest")
     # A spectrum that hangs over an end of the recording tells of a time further in.
-    before, after = ((1 - each / (window / 2)).clip(0) ** 2.7 for each in (frames, length - frames))
+    before = (1 - frames / (window / 2)).clip(0) ** 2.7
+    after = (1 - (length - frames) / (window / 2)).clip(0) ** 2.7
     return frames + 0.15 * window * (before - after), hertz
 
 

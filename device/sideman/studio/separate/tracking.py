@@ -77,7 +77,8 @@ def _restrikes(levels_db: Floats, spectrum: NDArray[np.int64], reach: int, least
         cut = valley + reach // 4
         fell = levels_db[cuts[-1] : valley + 1].max(initial=-np.inf) - levels_db[valley] >= _RESTRIKE_DB / 2
         bridged = spectrum[at + reach] - spectrum[max(0, at - 1)] > 2 * reach  # a long gap that was allowed
-        before, after = levels_db[max(0, valley - reach)], levels_db[min(valley + reach, len(levels_db) - 1)]
+        before = levels_db[max(0, valley - reach)]
+        after = levels_db[min(valley + reach, len(levels_db) - 1)]
         sudden = after - before > _RESTRIKE_DB / 3  # a tremolo falls as fast as it rises
         if fell and sudden and not bridged and cut - cuts[-1] >= least and len(levels_db) - cut >= least:
             cuts.append(cut)
@@ -91,9 +92,12 @@ def _link(
     """Each peak's track. The loudest peak chooses first among the tracks that are still open."""
     owners = np.zeros(len(spectrum), np.int64)
     tips = np.zeros(len(spectrum), np.int64)  # the last peak of each open track
-    open_tracks = tracks = 0
+    open_tracks = 0
+    tracks = 0
     for peak in range(len(spectrum)):
-        best, least, tip = -1, np.inf, 0
+        best = -1
+        least = np.inf
+        tip = 0
         while tip < open_tracks:
             last = tips[tip]
             wait = spectrum[peak] - spectrum[last]
@@ -104,10 +108,12 @@ def _link(
             step = abs(hertz[peak] - hertz[last]) / max(share * hertz[last], least_hz)
             cost = step + abs(level_db[peak] - level_db[last]) / 20 + 0.1 * wait
             if wait > 0 and step <= 1 and cost < least:
-                best, least = tip, cost
+                best = tip
+                least = cost
             tip += 1
         if best < 0:
-            best, owners[peak] = open_tracks, tracks
+            best = open_tracks
+            owners[peak] = tracks
             open_tracks += 1
             tracks += 1
         else:

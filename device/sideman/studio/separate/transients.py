@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from sideman.base.jit import kernel
+from sideman.dsp.runs import true_runs
 from sideman.dsp.sounds import RATE, Audio
 from sideman.studio.separate.bands import TICK, band_powers
 from sideman.studio.separate.settings import SeparationSettings
@@ -20,7 +21,9 @@ _CAUTION_DB = (0.0, 1.5, 4.5)
 _APART_TICKS = 70
 # The modes of a cymbal beat, and each beat is a small leap. So a leap must either top the envelope's
 # recent best by one ratio, or pass the threshold by another.
-_RECENT_TICKS, _FRESH, _PLAIN = 240, 2.0, 2.5
+_RECENT_TICKS = 240
+_FRESH = 2.0
+_PLAIN = 2.5
 # A second follower, this much quicker, hears a faint tick, and a click close behind a louder one.
 _QUICKNESS = 4
 _STIRRING_TICKS = 80
@@ -74,10 +77,10 @@ def _leaps(
     envelope = _follow(powers, 1 - np.exp(-1 / attack_ticks), 1 - np.exp(-1 / decay_ticks), before)
     earlier = np.concatenate([np.full(lag, before, np.float32), envelope])[: len(envelope)]
     leap = 10 ** ((settings.hit_threshold_db + _CAUTION_DB[band]) / 10)
-    rising = envelope > earlier * (leap if quickness == 1 else _PLAIN * leap)
-    edges = np.flatnonzero(np.diff(rising, prepend=False, append=False)).reshape(-1, 2)
+    steepness = leap if quickness == 1 else _PLAIN * leap
+    rising = envelope > earlier * steepness
     leaps = []
-    for first, end in edges.tolist():
+    for first, end in true_runs(rising):
         first = max(0, first - lag)
         top = first + int(envelope[first:end].argmax())
         base = float(earlier[top])
@@ -85,7 +88,10 @@ def _leaps(
         if envelope[top] < min(_FRESH * recent, _PLAIN * leap * base):
             continue
         below = np.flatnonzero(envelope[first:top] < base + 0.1 * (envelope[top] - base))
-        leaps.append((band, -float(envelope[top]), first + int(below[-1] + 1 if len(below) else 0)))
+        start = first
+        if len(below):
+            start += int(below[-1]) + 1
+        leaps.append((band, -float(envelope[top]), start))
     return leaps
 
 

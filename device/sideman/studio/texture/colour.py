@@ -10,44 +10,44 @@ from scipy import fft
 
 from sideman.base.jit import kernel
 from sideman.dsp.sounds import RATE, Audio
-from sideman.dsp.spectrum import Spectra, band_edges, band_matrix, frames, power
+from sideman.dsp.spectrum import Spectra, band_edges, band_matrix, fade_in, frames, power
 from sideman.studio.texture.grow import CHUNK
 
 TAPS = 8192
 EDGE_FRAMES = 1024
 """Whitening loses this much at each end."""
 
-_PIECES = TAPS // CHUNK
+_PARTITIONS = TAPS // CHUNK
 _TAPER = np.sin(np.linspace(4, 0, TAPS).clip(max=1) * np.pi / 2) ** 2
 
 
 def whiten(audio: Audio) -> tuple[Audio, Spectra]:
-    """The sound without its colour; and the colour, as the spectra of a filter's pieces."""
+    """The sound without its colour; and the colour, as the spectra of a filter's partitions."""
     audio = audio - audio.mean()
     taps = _minimum_phase(_spectrum(audio))
     size = fft.next_fast_len(len(audio) + TAPS, real=True)
     white = fft.irfft(fft.rfft(_faded(audio).astype(np.float64), size) / fft.rfft(taps, size), size)
-    return white[EDGE_FRAMES : len(audio) - EDGE_FRAMES].astype(np.float32), _pieces(taps)
+    return white[EDGE_FRAMES : len(audio) - EDGE_FRAMES].astype(np.float32), _partitions(taps)
 
 
-def corrected(pieces: Spectra, wanted: Audio, got: Audio) -> Spectra:
+def corrected(partitions: Spectra, wanted: Audio, got: Audio) -> Spectra:
     """The colour that would have given `got` the level of `wanted` in every third of an octave."""
     bins = np.arange(TAPS // 2 + 1)
     bands = band_matrix(band_edges(30, 0, RATE / 2, corner_hz=25), TAPS, RATE)
     ratios = (_spectrum(wanted - wanted.mean()) @ bands + 1e-24) / (_spectrum(got) @ bands + 1e-24)
     gains = np.exp(np.interp(bins, bands.argmax(axis=0), np.log(ratios.clip(0.05, 20))))
-    return _pieces(coloured(_minimum_phase(gains).astype(np.float32), pieces) * _TAPER)
+    return _partitions(coloured(_minimum_phase(gains).astype(np.float32), partitions) * _TAPER)
 
 
-def coloured(white: Audio, pieces: Spectra) -> Audio:
+def coloured(white: Audio, partitions: Spectra) -> Audio:
     """What `Colour` would make of this sound, all at once."""
-    taps = fft.irfft(pieces)[:, :CHUNK].ravel()
+    taps = fft.irfft(partitions)[:, :CHUNK].ravel()
     size = fft.next_fast_len(len(white) + TAPS, real=True)
     return fft.irfft(fft.rfft(white, size) * fft.rfft(taps, size), size)[: len(white)]
 
 
-def _pieces(taps: np.ndarray) -> Spectra:
-    return fft.rfft(taps.reshape(_PIECES, CHUNK), 2 * CHUNK).astype(np.complex64)
+def _partitions(taps: np.ndarray) -> Spectra:
+    return fft.rfft(taps.reshape(_PARTITIONS, CHUNK), 2 * CHUNK).astype(np.complex64)
 
 
 def _spectrum(audio: Audio) -> np.ndarray:
@@ -57,7 +57,7 @@ def _spectrum(audio: Audio) -> np.ndarray:
 
 
 def _faded(audio: Audio) -> Audio:
-    ramp = np.sin(np.linspace(0, np.pi / 2, EDGE_FRAMES, dtype=np.float32)) ** 2
+    ramp = fade_in(EDGE_FRAMES)
     audio = audio.copy()
     audio[:EDGE_FRAMES] *= ramp
     audio[-EDGE_FRAMES:] *= ramp[::-1]
@@ -74,32 +74,33 @@ def _minimum_phase(spectrum: np.ndarray) -> np.ndarray:
 
 
 class Colour:
-    """Convolution in pieces the size of a chunk, so that every chunk costs the same."""
+    """Convolution in partitions the size of a chunk, so that every chunk costs the same."""
 
     def __init__(self) -> None:
         self._white = np.zeros(2 * CHUNK, np.float32)
-        self._history = np.zeros((_PIECES, CHUNK + 1), np.complex64)
+        self._history = np.zeros((_PARTITIONS, CHUNK + 1), np.complex64)
         self._sum = np.zeros(CHUNK + 1, np.complex64)
         self._newest = 0
 
-    def begin(self, pieces: Spectra) -> None:
-        self._pieces = pieces
+    def begin(self, partitions: Spectra) -> None:
+        self._partitions = partitions
         self._white.fill(0)
         self._history.fill(0)
 
     def apply(self, chunk: Audio) -> None:
         self._white[:CHUNK] = self._white[CHUNK:]
         self._white[CHUNK:] = chunk
-        self._newest = (self._newest + 1) % _PIECES
+        self._newest = (self._newest + 1) % _PARTITIONS
         np.fft.rfft(self._white, out=self._history[self._newest])
-        _weigh(self._history, self._newest, self._pieces, self._sum)
+        _weigh(self._history, self._newest, self._partitions, self._sum)
         chunk[:] = np.fft.irfft(self._sum)[CHUNK:]
 
 
 @kernel(fastmath=True)
-def _weigh(history: Spectra, newest: int, pieces: Spectra, total: Spectra) -> None:
+def _weigh(history: Spectra, newest: int, partitions: Spectra, total: Spectra) -> None:
     total[:] = 0
-    for age in range(_PIECES):
-        past, piece = history[(newest - age) % _PIECES], pieces[age]
+    for age in range(_PARTITIONS):
+        past = history[(newest - age) % _PARTITIONS]
+        partition = partitions[age]
         for k in range(CHUNK + 1):
-            total[k] += past[k] * piece[k]
+            total[k] += past[k] * partition[k]

@@ -69,13 +69,15 @@ def grow(
 
     for height in range(TOP_HEIGHT, 0, -1):
         shift = min(height, AUDIBLE_HEIGHT)
-        choices, first = frames >> shift, trait_offsets[height]
+        choices = frames >> shift
+        first = trait_offsets[height]
         predecessors = round(similarity * min(_MOST_PREDECESSORS, 2.0 ** (root_height - height)))
         for node in range(counts[0, height], counts[1, height]):
             if height >= root_height:  # segments start all over the recording, evenly in the long run
                 if height == root_height:
                     place[0] = (place[0] + _GOLDEN + 0.2 * (_random(dice) - 0.5)) % 1.0
-                model, sign = int(place[0] * choices) << shift, np.float32(1)
+                model = int(place[0] * choices) << shift
+                sign = np.float32(1)
             else:
                 model = models[height + 1, node // 2 % RING] + (node % 2 << height)
                 sign = signs[height + 1, node // 2 % RING]
@@ -88,7 +90,8 @@ def grow(
                 grown[height, node % RING, 0] = traits[born, 0]
                 grown[height, node % RING, 1] = traits[born, 1]
                 if stop_height <= height < root_height and _random(dice) < chance:
-                    reach, least = max(3.0, 0.5 * randomness * choices), np.inf
+                    reach = max(3.0, 0.5 * randomness * choices)
+                    least = np.inf
                     for _ in range(draws):
                         rank = int(np.floor(ranks[born] + 0.5 + reach * (2 * _random(dice) - 1)))
                         rank = max(0, min(max(rank, -1 - rank), 2 * choices - 1 - rank))
@@ -107,17 +110,20 @@ def grow(
                                 traits, trait_offsets, frames, height, before, grown, node - back
                             )
                         if cost < least:
-                            model, least = start, cost
+                            model = start
+                            least = cost
                     if height >= AUDIBLE_HEIGHT and _random(dice) < 0.5:
                         sign = -sign  # the same sound upside down: a short recording has twice the material
-            models[height, node % RING], signs[height, node % RING] = model, sign
+            models[height, node % RING] = model
+            signs[height, node % RING] = sign
         counts[0, height] = counts[1, height]
 
         if height <= AUDIBLE_HEIGHT:  # one step of the inverse transform
             for at in range(counts[0, height - 1], counts[1, height - 1]):
                 total = np.float32(0)
                 for tap in range(5):
-                    node, phase = (at // 2 + 2 - tap) % RING, 2 * tap + at % 2
+                    node = (at // 2 + 2 - tap) % RING
+                    phase = 2 * tap + at % 2
                     total += bands[0, height, node] * filters[0, phase]
                     total += bands[1, height, node] * filters[1, phase]
                 bands[0, height - 1, at % RING] = total

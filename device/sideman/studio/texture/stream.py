@@ -10,7 +10,10 @@ from sideman.studio.texture.colour import Colour, coloured, corrected
 from sideman.studio.texture.grow import AUDIBLE_HEIGHT, CHUNK, LEAST_HEIGHT, RING, TOP_HEIGHT, grow
 from sideman.studio.texture.tree import LEAST_FRAMES, Tree, learn
 
-RANDOMNESS, SIMILARITY, SEGMENT_SECONDS, STOP_LEVEL = 0.25, 0.3, 5.5, 8
+RANDOMNESS = 0.25
+SIMILARITY = 0.3
+SEGMENT_SECONDS = 5.5
+STOP_LEVEL = 8
 
 
 class Stream:
@@ -19,7 +22,8 @@ class Stream:
     def __init__(self) -> None:
         self._colour = Colour()
         heights = TOP_HEIGHT + 1
-        self._dice, self._place = np.zeros(1, np.uint64), np.zeros(1)
+        self._dice = np.zeros(1, np.uint64)
+        self._place = np.zeros(1)
         self._state = (
             np.zeros((2, heights), np.int64),
             np.zeros((heights, RING), np.int64),
@@ -34,7 +38,8 @@ class Stream:
         """Start afresh; `chance`, from 0 to 1, is the seed."""
         for array in self._state:
             array.fill(0)
-        self._dice[0], self._place[0] = int(chance * 2**53), chance
+        self._dice[0] = int(chance * 2**53)
+        self._place[0] = chance
         self._tree = tuple(vars(tree).values())[1:]
         self._colour.begin(tree.colour)
         self._tallest = min(TOP_HEIGHT, int(math.log2(tree.frames)) - 1)
@@ -61,7 +66,8 @@ class Stream:
 
 def grown(tree: Tree, chance: float, frames: int, *settings: float) -> Audio:
     """The first `frames` frames of a stream, made more cheaply than chunk by chunk."""
-    stream, chunks = Stream(), np.empty((-(-frames // CHUNK), CHUNK), np.float32)
+    stream = Stream()
+    chunks = np.empty((math.ceil(frames / CHUNK), CHUNK), np.float32)
     stream.begin(tree, chance)
     for chunk in chunks:
         stream.grow_white(chunk, *settings)

@@ -1,4 +1,4 @@
-"""The events of a recording as would-be drums: whole, with attack and ring together, and measured."""
+"""The events of a recording as candidates for drums: whole, with attack and ring together, and measured."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from sideman.dsp.sounds import RATE, Audio
 from sideman.studio.separate.hits import cut_hit
-from sideman.studio.separate.separation import Separation
+from sideman.studio.separate.result import SeparatedSound
 from sideman.studio.separate.transients import LEAD_FRAMES
 
 _MOST = 150
@@ -17,7 +17,7 @@ _BAND_EDGES_HZ = np.geomspace(30, 16_000, 29)
 
 
 @dataclass(frozen=True)
-class Stroke:
+class DrumCandidate:
     seconds: float  # where it was found
     audio: Audio
     centre_hz: float  # the mean of its energy on a scale of octaves
@@ -27,7 +27,7 @@ class Stroke:
     level_db: float
 
 
-def strokes(found: Separation) -> list[Stroke]:
+def strokes(found: SeparatedSound) -> list[DrumCandidate]:
     """The loudest hits, and the loudest tones that start with no hit."""
     hits = np.array([seconds for seconds, _ in found.hits] + [np.inf])
     onsets = [(float(np.abs(hit.audio).max()), seconds) for seconds, hit in found.hits]
@@ -43,15 +43,14 @@ def strokes(found: Separation) -> list[Stroke]:
     for i in np.argsort(-levels, kind="stable")[:_MOST]:
         start = max(0, round(times[i] * RATE) - LEAD_FRAMES)
         cuts = times[i + 1 :][levels[i + 1 :] > 0.1 * levels[i]]  # a much softer event may stay in its ring
-        end = min(
-            start + _LONGEST_FRAMES, round(cuts[0] * RATE) - 2 * LEAD_FRAMES if len(cuts) else len(audio)
-        )
+        end = round(cuts[0] * RATE) - 2 * LEAD_FRAMES if len(cuts) else len(audio)
+        end = min(end, start + _LONGEST_FRAMES)
         before = max(0, start - RATE // 100)
         noise = audio[max(0, before - RATE // 12) : before]
         if min(end, len(audio)) - start > RATE // 100:
-            stroke = cut_hit(
-                audio, start, end, noise if len(noise) > 2048 else found.background[start:][:RATE]
-            )
+            if len(noise) <= 2048:
+                noise = found.background[start:][:RATE]
+            stroke = cut_hit(audio, start, end, noise)
             if np.abs(stroke).max() > 1e-5:
                 made.append(measure(float(times[i]), _trimmed(stroke)))
     return made
@@ -59,7 +58,8 @@ def strokes(found: Separation) -> list[Stroke]:
 
 def _is_struck(audio: Audio, onset: int) -> bool:
     """Whether the sound grows louder here: a track that starts within a cymbal's ring is no new event."""
-    before, after = audio[max(0, onset - 4800) : onset], audio[onset : onset + 4800]
+    before = audio[max(0, onset - 4800) : onset]
+    after = audio[onset : onset + 4800]
     return float(after @ after) > 2 * float(before @ before)
 
 
@@ -68,13 +68,15 @@ def _trimmed(audio: Audio) -> Audio:
     levels = np.square(np.pad(audio, (0, -len(audio) % 480))).reshape(-1, 480).mean(axis=1)
     top = int(levels.argmax())
     quiet = np.convolve(levels[top:], np.ones(3) / 3)[2:] < levels[top] * 10**-4.5
-    audio = audio[: 480 * (top + 2 + int(quiet.argmax())) if quiet.any() else None].copy()
+    if quiet.any():
+        audio = audio[: 480 * (top + 2 + int(quiet.argmax()))]
+    audio = audio.copy()
     fade = len(audio) // 5
     audio[len(audio) - fade :] *= np.linspace(1, 0, fade, dtype=np.float32)
     return audio
 
 
-def measure(seconds: float, audio: Audio) -> Stroke:
+def measure(seconds: float, audio: Audio) -> DrumCandidate:
     powers = np.abs(np.fft.rfft(audio[:_BODY_FRAMES], _BODY_FRAMES)) ** 2
     bands = np.histogram(np.fft.rfftfreq(_BODY_FRAMES, 1 / RATE), _BAND_EDGES_HZ, weights=powers)[0]
     weights = bands.clip(1e-20) ** 0.7  # nearer to loudness than power is
@@ -85,4 +87,6 @@ def measure(seconds: float, audio: Audio) -> Stroke:
     ring = (np.searchsorted(energy, 0.95 * energy[-1]) + 1) / RATE
     rise = np.argmax(np.abs(audio) >= 0.5 * np.abs(audio).max()) / RATE
     level = 10 * np.log10(energy[:_BODY_FRAMES][-1] + 1e-20)
-    return Stroke(seconds, audio, float(2**centre), float(spread), float(ring), float(rise), float(level))
+    return DrumCandidate(
+        seconds, audio, float(2**centre), float(spread), float(ring), float(rise), float(level)
+    )

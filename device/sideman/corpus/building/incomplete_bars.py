@@ -26,8 +26,12 @@ def whole_grooves(bars: list[Bar]) -> list[Bar]:
     numbers = {bar.bar for bar in bars}
     kept = []
     for bar, beats, rest, tail in zip(bars, played, rests, tails, strict=True):
-        starts, stops = bar.bar - 1 not in numbers, bar.bar + 1 not in numbers
-        holed = rest > usual_rests + (not starts and not stops) or (len(beats) < 2 < bar.beats + usual_rests)
+        starts = bar.bar - 1 not in numbers
+        stops = bar.bar + 1 not in numbers
+        allowed_rests = usual_rests
+        if not starts and not stops:
+            allowed_rests = usual_rests + 1
+        holed = rest > allowed_rests or (len(beats) < 2 < bar.beats + usual_rests)
         if not (holed or (stops and tail > usual_tail) or (starts and _is_count_in(bar, bars))):
             kept.append(bar)
     if len(bars) == 1 and tails[0] * 2 >= bars[0].beats:
@@ -49,11 +53,11 @@ def end_on_bar_line(position: Floats, drums: Floats, velocities: Floats, beats: 
     end = position[heard].max()
     last_beat = int(beat_of(np.array(end)))
     closing = drums[heard & (position > last_beat - 0.125)]
-    lands = end - last_beat < 0.125 and (
-        last_beat % beats == 0
-        or (last_beat % beats < beats - 1 and np.isin(closing, (*CRASHES, Drum.KICK)).any())
-    )
-    return position + -(last_beat + (not lands)) % beats
+    beat_in_bar = last_beat % beats
+    accented = np.isin(closing, (*CRASHES, Drum.KICK)).any()
+    lands = end - last_beat < 0.125 and (beat_in_bar == 0 or (beat_in_bar < beats - 1 and accented))
+    landing_beat = last_beat if lands else last_beat + 1
+    return position + (-landing_beat) % beats
 
 
 def whole_fills(bars: list[Bar]) -> list[Bar]:

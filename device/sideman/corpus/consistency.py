@@ -1,4 +1,4 @@
-"""Checking a corpus from disk before anything plays it."""
+"""Checks that the tables of a corpus agree with each other, before anything plays it."""
 
 from typing import Any
 

@@ -7,7 +7,7 @@ from sideman.base.jit import kernel
 from sideman.dsp.sounds import Audio
 from sideman.studio.texture.grow import CHUNK
 
-FREE, PLAIN, VOCODED, TONE, BED = range(5)
+FREE, PLAIN, VOCODED, TONE, BACKGROUND = range(5)
 LEFT, RIGHT, SEND, PITCH, STRETCH = range(5)
 """The columns of a voice's settings. Pitch is a ratio."""
 
@@ -27,12 +27,12 @@ VOICE = np.dtype(
     ]
 )
 
-Table = NDArray[np.void]
+VoiceTable = NDArray[np.void]
 
 
 @kernel(fastmath=True)
 def mix(
-    table: Table, settings: Audio, gains: Audio, signals: Audio, buses: Audio, ended: NDArray[np.int64]
+    table: VoiceTable, settings: Audio, gains: Audio, signals: Audio, buses: Audio, ended: NDArray[np.int64]
 ) -> int:
     """Add each voice to the left, right and send buses, gliding from its last gains. Count those that end."""
     buses[:] = 0
@@ -49,7 +49,8 @@ def mix(
             if gain != 0 or step != 0:
                 for i in range(CHUNK):
                     buses[bus, i] += signals[slot, i] * (gain + step * np.float32(i))
-        voice.level, voice.delay = level, 0
+        voice.level = level
+        voice.delay = 0
         voice.age += 1
         if voice.done >= 1 or level == 0:
             voice.kind = FREE

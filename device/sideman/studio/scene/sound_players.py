@@ -1,13 +1,13 @@
-"""The parts that make sound. Each holds a slot of the voice bank and keeps its settings up to date."""
+"""The node players that make sound. Each holds a slot of the voice bank, and updates its settings."""
 
 import math
 
 from sideman.studio.scene import schema
 from sideman.studio.scene.node_player import NodePlayer
 from sideman.studio.scene.scales import nearest
-from sideman.studio.scene.table import BED, PITCH, PLAIN, TONE, VOCODED
 from sideman.studio.scene.values import FixedValue
 from sideman.studio.scene.vocoder import MOST_PITCH, MOST_STRETCH
+from sideman.studio.scene.voice_table import BACKGROUND, PITCH, PLAIN, TONE, VOCODED
 from sideman.studio.texture.grow import CHUNK
 
 _CUT_FRAMES = 2400
@@ -31,29 +31,29 @@ class Voice(Sounding):
 
     def sound(self, frame: float) -> None:
         settings = self._settings()
-        if isinstance(self.node.spec, schema.Tone):
+        if isinstance(self.node.spec, schema.ToneSpec):
             kind = TONE
+        elif settings[PITCH:] == (1.0, 1.0) and not self._bends():
+            kind = PLAIN
         else:
-            kind = PLAIN if settings[3:] == (1.0, 1.0) and not self._bends() else VOCODED
-        delay = min(max(round(frame) - self.conductor.clock.frame, 0), CHUNK - 1)
-        self.slot = self.conductor.voices.start(kind, self.node.source, delay, settings)
+            kind = VOCODED
+        delay = min(max(round(frame) - self.runner.clock.frame, 0), CHUNK - 1)
+        self.slot = self.runner.voices.start(kind, self.node.source, delay, settings)
 
     def _bends(self) -> bool:
         """Whether its pitch or stretch may yet change."""
-        part: NodePlayer | None = self
-        while part and part.moves:
-            for node in filter(None, (part.node, part.entry)):
-                if not (
-                    isinstance(node.values["pitch"], FixedValue)
-                    and isinstance(node.values["stretch"], FixedValue)
-                ):
+        player: NodePlayer | None = self
+        while player and player.moves:
+            for node in filter(None, (player.node, player.entry)):
+                if not all(isinstance(node.values[name], FixedValue) for name in ("pitch", "stretch")):
                     return True
-            part = part.parent
+            player = player.parent
         return False
 
     def _settings(self) -> tuple[float, ...]:
-        pitch, stretch = min(max(self.pitch, -120.0), 120.0), self.stretch
-        is_hit = isinstance(self.node.spec, schema.Hit)
+        pitch = min(max(self.pitch, -120.0), 120.0)
+        stretch = self.stretch
+        is_hit = isinstance(self.node.spec, schema.HitSpec)
         if is_hit:
             pitch = min(max(pitch, -MOST_PITCH), MOST_PITCH)
             stretch = min(max(stretch, 1 / MOST_STRETCH), MOST_STRETCH)
@@ -65,7 +65,7 @@ class Voice(Sounding):
 
     def play(self) -> None:
         if self.moves:
-            self.conductor.voices.settings[self.slot] = self._settings()
+            self.runner.voices.settings[self.slot] = self._settings()
 
     def follow(self) -> None:
         """A cheaper tick, for a voice that moves only with its parent."""
@@ -74,31 +74,31 @@ class Voice(Sounding):
         tuning = self.pitch, self.stretch
         self.mix()
         if tuning == (self.pitch, self.stretch):
-            self.conductor.voices.settings[self.slot, :PITCH] = self.gains()
+            self.runner.voices.settings[self.slot, :PITCH] = self.gains()
         else:
             self.play()
 
     def close(self, cut: bool) -> None:
         if cut:
             self.closed = True
-            self.conductor.voices.fade(self.slot, _CUT_FRAMES)
+            self.runner.voices.fade(self.slot, _CUT_FRAMES)
 
 
-class Bed(Sounding):
+class BackgroundPlayer(Sounding):
     """A background. It gives up its slot while the scene is thinned, and takes one again afterwards."""
 
     def play(self) -> None:
-        voices = self.conductor.voices
-        if self.slot < 0 and self.conductor.has_room_for_bed():
-            self.slot = voices.start(BED, self.node.source, 0, (*self.gains(), 1.0, 1.0), _CUT_FRAMES)
-            self.conductor.seat_bed(self)
+        voices = self.runner.voices
+        if self.slot < 0 and self.runner.has_room_for_background():
+            self.slot = voices.start(BACKGROUND, self.node.source, 0, (*self.gains(), 1.0, 1.0), _CUT_FRAMES)
+            self.runner.start_background(self)
         elif self.slot >= 0 and self.moves:
             voices.settings[self.slot] = (*self.gains(), 1.0, 1.0)
 
     def close(self, cut: bool) -> None:
         self.closed = True
         if self.slot >= 0:
-            self.conductor.voices.fade(self.slot, _CUT_FRAMES)
+            self.runner.voices.fade(self.slot, _CUT_FRAMES)
 
     @property
     def finished(self) -> bool:

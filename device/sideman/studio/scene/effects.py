@@ -1,4 +1,4 @@
-"""The end of the chain: a reverb, the scene's fade, and a limiter that keeps a pile of events from clipping.
+"""A scene's last effects: a reverb, its fade, and a limiter that keeps many events at once from clipping.
 
 The reverb is eight delay lines that feed each other through a Householder matrix.
 """
@@ -27,7 +27,8 @@ class Room:
         self._peak = 0.0
 
     def clear(self) -> None:
-        self._wet = self._peak = 0.0
+        self._wet = 0.0
+        self._peak = 0.0
 
     def reverberate(self, buses: Audio, seconds: float, damping: float, on: bool) -> None:
         """Add the echoes of the send bus to the other two. Turned off, it fades in a chunk and then rests."""
@@ -37,7 +38,8 @@ class Room:
             self._wet = 1.0
         if self._wet:
             _reverberate(buses, self._lines, self._filters, self._at, seconds, damping, not on)
-            self._at, self._wet = (self._at + CHUNK) % _RING, float(on)
+            self._at = (self._at + CHUNK) % _RING
+            self._wet = 1.0 if on else 0.0
 
     def finish(self, buses: Audio, level_from: float, level_to: float, out: Audio) -> None:
         self._peak = _finish(buses, level_from, level_to, self._peak, out)
@@ -53,8 +55,10 @@ def _reverberate(
     damping: float,
     fade: bool,
 ) -> None:
-    count, mask = len(_DELAYS), _RING - 1
-    echoes, losses = filters[0], filters[1]
+    count = len(_DELAYS)
+    mask = _RING - 1
+    echoes = filters[0]
+    losses = filters[1]
     for line in range(count):
         losses[line] = 10 ** (-3 * _DELAYS[line] / (RATE * seconds))
     passed = 1 - 0.85 * damping
@@ -83,5 +87,6 @@ def _finish(buses: Audio, level_from: float, level_to: float, peak: float, out: 
         peak = max(peak * (1 - _RELEASE), abs(buses[0, i]), abs(buses[1, i]), CEILING)
         level = level_from + (level_to - level_from) * i / CHUNK
         gain = level * level * CEILING / peak
-        out[i, 0], out[i, 1] = buses[0, i] * gain, buses[1, i] * gain
+        out[i, 0] = buses[0, i] * gain
+        out[i, 1] = buses[1, i] * gain
     return peak

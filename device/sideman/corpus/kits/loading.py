@@ -36,19 +36,19 @@ def read_piece(instrument: Instrument, drum: Drum) -> KitPiece | None:
     """The instrument's audio, or None if none of it sounds. A file that cannot be read is named."""
     layers = instrument.layers
     picks = np.unique(np.linspace(0, len(layers) - 1, MAX_LAYERS).round().astype(int))
-    takes = []
+    samples = []
     for layer in (layers[i] for i in picks):
         try:
             audio = _read_layer(layer)
         except SidemanError as error:
             _log.warning("%s; the kit plays without it", error)
             continue
-        if take := trim(audio, layer.top or 0.0, RING_SECONDS[drum]):
-            takes.append(take)
+        if sample := trim(audio, layer.top or 0.0, RING_SECONDS[drum]):
+            samples.append(sample)
     if layers[0].top is None:
-        takes.sort(key=lambda take: loudness(take.audio))
-        takes = [replace(take, top=i / len(takes)) for i, take in enumerate(takes, 1)]
-    return KitPiece(instrument.name, tuple(takes), instrument.pan) if takes else None
+        samples.sort(key=lambda sample: loudness(sample.audio))
+        samples = [replace(sample, top=i / len(samples)) for i, sample in enumerate(samples, 1)]
+    return KitPiece(instrument.name, tuple(samples), instrument.pan) if samples else None
 
 
 def resample(audio: Audio, rate: float, semitones: float) -> Audio:
