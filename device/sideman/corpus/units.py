@@ -4,6 +4,7 @@ A beat is the metre's lower note, or a quarter if that is longer: 6/8 has six be
 `bpm` counts those beats.
 """
 
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -89,6 +90,12 @@ class Corpus:
         first = int(self.measures["first"][unit])
         count = int(self.measures["count"][unit])
         return self.strokes[first : first + count]
+
+
+def parse_metre(text: str) -> tuple[int, int] | None:
+    """`3`, `6/8` or `4-4` as a time signature."""
+    found = re.fullmatch(r"([1-9][0-9]?)(?:\s*[-/_:]\s*(1|2|4|8|16))?", text.strip())
+    return (int(found[1]), int(found[2] or 4)) if found else None
 
 
 def beats_in(metre: tuple[int, int]) -> int:

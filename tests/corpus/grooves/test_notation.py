@@ -87,3 +87,15 @@ def test_any_text_is_played_or_refused(lines):
         return
     for bar in perform(grooves, "x"):
         assert set(beat_of(bar.strokes["position"])) <= set(range(bar.beats))
+
+
+@pytest.mark.parametrize("settings", ["bpm 90\nmetre 6/8", "BPM: 90\nmeter 6", "tempo 90\nbeats 6"])
+def test_tempo_and_metre_may_be_spelled_either_way(settings):
+    (groove,) = parse_grooves(f"{settings}\nkick x . . x . .", "a.groove")
+    assert (groove.bpm, groove.beats) == (90, 6)
+
+
+@pytest.mark.parametrize("metre", ["waltz", "17/4", "0"])
+def test_a_bad_metre_is_named_with_its_line(metre):
+    with pytest.raises(SidemanError, match="line 1: metre must be like 3 or 6/8"):
+        parse_grooves(f"metre {metre}\nkick x", "a.groove")

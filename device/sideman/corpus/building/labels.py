@@ -12,7 +12,7 @@ from typing import Literal
 from sideman.base.errors import SidemanError
 from sideman.base.text import fold, read_text
 from sideman.corpus.styles import style_in, words_in
-from sideman.corpus.units import FASTEST_BPM, SLOWEST_BPM
+from sideman.corpus.units import FASTEST_BPM, SLOWEST_BPM, parse_metre
 
 INFO_LIMIT_BYTES = 16 * 2**20
 
@@ -50,12 +50,6 @@ class Label:
     bpm: float | None = None
     role: str | None = None
     metre: tuple[int, int] | None = None
-
-
-def parse_metre(text: str) -> tuple[int, int] | None:
-    """`3`, `6/8` or `4-4` as a time signature."""
-    found = re.fullmatch(r"([1-9][0-9]?)(?:\s*[-/_:]\s*(1|2|4|8|16))?", text.strip())
-    return (int(found[1]), int(found[2] or 4)) if found else None
 
 
 def label_from_name(path: PurePath) -> Label:

@@ -21,7 +21,7 @@ from sideman.base.text import fold
 from sideman.base.toml import suggest
 from sideman.corpus.drums import Drum
 from sideman.corpus.styles import canonical, style_in
-from sideman.corpus.units import MAX_BEATS
+from sideman.corpus.units import MAX_BEATS, beats_in, parse_metre
 
 VERSION = 1
 ENDING = ".groove"
@@ -41,7 +41,19 @@ _ROWS = {fold(drum.name): drum for drum in Drum} | {
     "tom2": Drum.TOM_MID,
     "tom3": Drum.TOM_LOW,
 }
-_SETTINGS = ("notation", "style", "tempo", "beats", "dynamics", "swing", "groove", "fill")
+_SETTINGS = (
+    "notation",
+    "style",
+    "tempo",
+    "bpm",
+    "beats",
+    "metre",
+    "meter",
+    "dynamics",
+    "swing",
+    "groove",
+    "fill",
+)
 _RESTS = ".-_"
 _MARKS = "xXgfd"
 _OTHER_SOUNDS = {
@@ -146,7 +158,7 @@ def _set(groove: Groove, word: str, value: str) -> None:
         if not fold(value):
             raise ValueError("style needs a name")
         groove.style = canonical(value[:60])
-    elif word == "tempo":
+    elif word in ("tempo", "bpm"):
         groove.bpm = number(20, 600)
     elif word == "swing":
         groove.swing = number(0, 1)
@@ -154,6 +166,11 @@ def _set(groove: Groove, word: str, value: str) -> None:
         if number(1, MAX_BEATS) % 1:
             raise ValueError(f"beats must be a whole number, not {value!r}")
         groove.beats = int(number(1, MAX_BEATS))
+    elif word in ("metre", "meter"):
+        metre = parse_metre(value)
+        if metre is None or beats_in(metre) > MAX_BEATS:
+            raise ValueError(f"{word} must be like 3 or 6/8, up to {MAX_BEATS} beats, not {value[:30]!r}")
+        groove.beats = beats_in(metre)
     elif word == "dynamics":
         groove.dynamics = tuple(dict.fromkeys(value.lower().replace(",", " ").split()))
         if not groove.dynamics or set(groove.dynamics) - set(DYNAMICS):

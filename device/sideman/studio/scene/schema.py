@@ -1,6 +1,6 @@
 """What a scene file may say. docs/scenes.md explains each key."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from msgspec import Meta, Struct
 
@@ -149,3 +149,5 @@ class SceneSpec(SoundSpec, kw_only=True):
     fade_seconds: Annotated[float, Meta(ge=0.01, le=120)] = 2.0
     reverb_seconds: Value = 2.0
     reverb_damping: Value = 0.4
+
+    OTHER_NAMES: ClassVar[dict[str, str]] = {"metre": "meter", "tempo": "bpm"}
