@@ -111,7 +111,7 @@ def part_of(path: Path) -> str:
     for part, stems in _LISTED.get(data_set, {}).items():
         if path.stem in stems.split():
             return part
-    return _part_by_hash(path.stem)
+    return _part_by_hash(path.name)
 
 
 def print_caveat(data_set: str) -> None:
@@ -119,9 +119,9 @@ def print_caveat(data_set: str) -> None:
         print(f"Note on {data_set}: {CAVEATS[data_set]}.")
 
 
-def _part_by_hash(stem: str) -> str:
+def _part_by_hash(name: str) -> str:
     """One name in three is held out."""
-    digest = hashlib.sha256(stem.encode()).digest()
+    digest = hashlib.sha256(name.encode()).digest()
     if int.from_bytes(digest) % 3 == 0:
         return HELD_OUT
     return TUNING
