@@ -135,7 +135,7 @@ def _cymbal(random: Random, drum: Drum) -> Audio:
 
 @cache
 def _built_in_drum(drum: Drum) -> Audio:
-    return soxr.resample(synthesise(drum).takes[-1].audio, KIT_RATE, RATE)
+    return soxr.resample(synthesise(drum).samples[-1].audio, KIT_RATE, RATE)
 
 
 def random_drum(random: Random, drum: Drum) -> Audio:
