@@ -13,8 +13,11 @@ from sideman.drivers import pins
 
 _RAILS = {"3V3": "#c2570c", "5V": "#c01c28", "GND": "#333333"}
 _BUSES = {"SPI": "#7b3fa0", "I2C": "#0b7285", "I2S": "#1c5fb8", "UART": "#8a6d00"}
-_SWITCH, _LOCAL, _FREE = "#26803a", "#5f6b76", "#b9bec4"
-_ROW, _COLUMN = 22, 385
+_SWITCH = "#26803a"
+_LOCAL = "#5f6b76"
+_FREE = "#b9bec4"
+_ROW = 22
+_COLUMN = 385
 
 
 def _tag(name: str, text: str = "", /, **attributes: object) -> str:
@@ -49,8 +52,10 @@ def _header(x: float, y: float) -> Iterator[str]:
     yield _text("with its USB sockets towards you", x, y + 36, "middle", fill=_LOCAL)
     yield _tag("rect", x=x - 34, y=y + 46, width=68, height=20 * 32 + 8, rx=6, fill="#eef0f2")
     for index, net in enumerate(HEADER):
-        side, row = (1 if index % 2 else -1), y + 66 + 32 * (index // 2)
-        colour, anchor = _colour(net) if net in uses else _FREE, "start" if side > 0 else "end"
+        side = 1 if index % 2 else -1
+        row = y + 66 + 32 * (index // 2)
+        colour = _colour(net) if net in uses else _FREE
+        anchor = "start" if side > 0 else "end"
         corner = 12 if index else 1
         yield _tag("rect", x=x + 16 * side - 12, y=row - 12, width=24, height=24, rx=corner, fill=colour)
         yield _text(str(index + 1), x + 16 * side, row + 4, "middle", fill="white")
@@ -58,9 +63,8 @@ def _header(x: float, y: float) -> Iterator[str]:
             yield _text(uses[net], x + 42 * side, row - 1, anchor, fill=colour, font_weight="bold")
             yield _text(f"GPIO {net}", x + 42 * side, row + 12, anchor, fill=colour, font_size=11)
         else:
-            yield _text(
-                net if isinstance(net, str) else f"GPIO {net}", x + 42 * side, row + 4, anchor, fill=colour
-            )
+            label = net if isinstance(net, str) else f"GPIO {net}"
+            yield _text(label, x + 42 * side, row + 4, anchor, fill=colour)
 
 
 def _part(part: Part, x: float, y: float) -> Iterator[str]:
@@ -68,7 +72,8 @@ def _part(part: Part, x: float, y: float) -> Iterator[str]:
     height = _ROW * len(part.leads) + 4
     yield _tag("rect", x=x, y=y + 22, width=150, height=height, rx=4, fill="#f6f7f8", stroke="#333333")
     for i, lead in enumerate(part.leads):
-        row, colour = y + 35 + _ROW * i, _colour(lead.net)
+        row = y + 35 + _ROW * i
+        colour = _colour(lead.net)
         label = (
             lead.net if isinstance(lead.net, str) else f"pin {wiring.header_pin(lead.net)}, GPIO {lead.net}"
         )
@@ -87,11 +92,13 @@ def wiring_diagram() -> str:
     key = "Flags that say the same are joined; a pin number is the header's. Every part is optional."
     body = [_text("Sideman: wiring", 20, 30, font_size=20, font_weight="bold"), _text(key, 400, 30)]
     body += _header(190, 50)
-    x, y = 400, 50
+    x = 400
+    y = 50
     for part in wiring.parts():
         height = 48 + _ROW * len(part.leads) + 16 * len(part.notes)
         if y + height > 790:
-            x, y = x + _COLUMN, 50
+            x = x + _COLUMN
+            y = 50
         body += _part(part, x, y)
         y += height
     return _page(x + _COLUMN - 15, 790, "", 13, body)

@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 from sideman.drivers import pins
 
-WIDTH, DEPTH, WALL = 188, 120, 52
+WIDTH = 188
+DEPTH = 120
+WALL = 52
 
 
 class Hole(NamedTuple):

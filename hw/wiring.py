@@ -71,8 +71,12 @@ def _display() -> Part:
 def _dac() -> Part:
     i2s = pins.BUSES["I2S"]
     leads = (
-        *(Lead("VIN", "5V"), Lead("GND", "GND"), Lead("SCK", "GND")),
-        *(Lead("BCK", i2s["BCLK"]), Lead("LCK", i2s["LRCLK"]), Lead("DIN", i2s["DOUT"])),
+        Lead("VIN", "5V"),
+        Lead("GND", "GND"),
+        Lead("SCK", "GND"),
+        Lead("BCK", i2s["BCLK"]),
+        Lead("LCK", i2s["LRCLK"]),
+        Lead("DIN", i2s["DOUT"]),
     )
     notes = ("Bridges: FLT, DEMP and FMT low, XSMT high.", "L, R and AGND go to the output jacks.")
     return Part("PCM5102A DAC module", leads, notes, "DAC")
@@ -81,14 +85,20 @@ def _dac() -> Part:
 def _din() -> tuple[Part, ...]:
     uart = pins.BUSES["UART"]
     isolator = (
-        *(Lead("1 anode", "MIDI IN pin 4", "220 Ω"), Lead("2 cathode", "MIDI IN pin 5")),
-        *(Lead("4 output", uart["RX"]), Lead("4 output", "3V3", "470 Ω")),
-        *(Lead("5 GND", "GND"), Lead("6 VCC", "3V3")),
+        Lead("1 anode", "MIDI IN pin 4", "220 Ω"),
+        Lead("2 cathode", "MIDI IN pin 5"),
+        Lead("4 output", uart["RX"]),
+        Lead("4 output", "3V3", "470 Ω"),
+        Lead("5 GND", "GND"),
+        Lead("6 VCC", "3V3"),
     )
     buffer = (
-        *(Lead("2 input", uart["TX"]), Lead("2 input", "3V3", "10 kΩ")),
-        *(Lead("3 output", "MIDI OUT pin 5", "220 Ω"), Lead("14 VCC", "MIDI OUT pin 4", "220 Ω")),
-        *(Lead("4, 10, 13, 14", "5V"), Lead("1, 5, 7, 9, 12", "GND")),
+        Lead("2 input", uart["TX"]),
+        Lead("2 input", "3V3", "10 kΩ"),
+        Lead("3 output", "MIDI OUT pin 5", "220 Ω"),
+        Lead("14 VCC", "MIDI OUT pin 4", "220 Ω"),
+        Lead("4, 10, 13, 14", "5V"),
+        Lead("1, 5, 7, 9, 12", "GND"),
     )
     return (
         Part(

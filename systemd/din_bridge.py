@@ -16,7 +16,8 @@ BAUD = 31_250
 
 # Linux's termios2, which takes any speed: four words of flags, a discipline, 19 characters, two speeds.
 _TERMIOS2 = struct.Struct("4IB19s2I")
-_TCSETS2, _BOTHER = 0x402C542B, 0o010000
+_TCSETS2 = 0x402C542B
+_BOTHER = 0o010000
 
 
 def open_uart(path: str) -> int:
@@ -33,8 +34,10 @@ def open_uart(path: str) -> int:
 def bridge(one: int, other: int) -> None:
     """Copy until either end closes."""
     while True:
-        for source in select.select([one, other], [], [])[0]:
-            if not (data := os.read(source, 1)):  # a MIDI port's read waits for as many bytes as are asked
+        readable, _, _ = select.select([one, other], [], [])
+        for source in readable:
+            data = os.read(source, 1)  # a MIDI port's read waits for as many bytes as are asked
+            if not data:
                 return
             os.write(other if source == one else one, data)
 

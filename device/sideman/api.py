@@ -1,4 +1,4 @@
-"""The drummer as Python calls. The commands of the same names are these with flags."""
+"""`render` and `compose` for Python programs. The commands of the same names call these."""
 
 from collections.abc import Sequence
 from os import PathLike
@@ -10,6 +10,7 @@ from msgspec import structs
 
 from sideman.base.errors import SidemanError
 from sideman.base.files import refuse_overwrite
+from sideman.base.other_names import either
 from sideman.base.toml import MistakeError, convert
 from sideman.daemon.settings import load_settings
 from sideman.daemon.storage.gigs import read_gig
@@ -25,7 +26,8 @@ from sideman.dsp.sounds import RATE
 
 T = TypeVar("T")
 File = str | PathLike[str]
-_FLAGS = {"tempo": "bpm", "clock": "tempo", "metre": "meter", "trade_bars": "trade"}
+_FLAGS = {"tempo": "bpm", "metre": "meter", "trade_bars": "trade"}
+"""The flag for each key of a song, where the two differ."""
 
 
 def render(
@@ -44,7 +46,9 @@ def render(
     seed: int | None = None,
     bpm: float | None = None,
     meter: int | str | None = None,
+    metre: int | str | None = None,
     tempo: str | None = None,
+    clock: str | None = None,
     trade: int | None = None,
     config: File | None = None,
     setlist: File | None = None,
@@ -52,30 +56,41 @@ def render(
     wait: bool = False,
     with_player: bool = False,
 ) -> rendering.Take:
-    """Drum along to a MIDI file, a sound file or a kept gig. `take.beats` is the log."""
+    """Drum along to a MIDI file, a sound file or a kept gig. `take.beats` is the log.
+
+    `meter` is another name for `metre`, and `tempo` for `clock`.
+    """
     path = Path(player)
+    metre = either(meter=meter, metre=metre)
+    clock = either(tempo=tempo, clock=clock)
     outputs = _outputs((output, log, midi_out, plot), (player, config, setlist))
-    given = {
+    given: dict[str, object] = {
         "style": style,
         "kit": kit,
         "personality": personality,
         "reactivity": reactivity,
         "intensity": intensity,
-        "clock": tempo,
+        "clock": clock,
+        "trade_bars": trade,
     }
-    changes = _checked({**given, "trade": bool(trade) or None, "trade_bars": trade})
+    changes = _checked(given, clock_flag="clock" if tempo is None else "tempo")
+    if trade:
+        changes["trade"] = True
+
     gig = read_gig(path) if path.suffix.lower() == ".gig" else None
-    settings = gig.settings if gig and not config else load_settings(Path(config) if config else None)
-    settings = _amended(
-        settings, changes, corpus, seed, setlist=str(setlist or settings.drummer.setlist), keys=with_player
-    )
+    settings = gig.settings if gig and not config else _settings_from(config)
+    setlist = str(setlist or settings.drummer.setlist)
+    settings = _amended(settings, changes, corpus, seed, setlist=setlist, keys=with_player)
     if gig:
         part = PlayerInput(settings, gig.events, gig.frames)
     else:
-        if song and not settings.drummer.setlist:
+        if song and not setlist:
             raise SidemanError("--song: needs a set list; give --setlist")
-        part = read_input(path, settings, _plain(bpm), _plain(meter))
-        changes |= _checked({"tempo": bpm, "metre": meter and part.settings.song.metre})
+        part = read_input(path, settings, _plain(bpm), _plain(metre))
+        if metre is not None:
+            metre = part.settings.song.metre  # 6 becomes 6/8 if the file says so
+        changes |= _checked({"tempo": bpm, "metre": metre})
+
     assets = load_assets(part.settings, forgiving=bool(gig), **changes)
     if assets.has_setlist and not gig:  # the songs have their own tempi
         part.events[:] = [event for event in part.events if not isinstance(event, Control)]
@@ -100,6 +115,7 @@ def compose(
     style: str | None = None,
     bpm: float | None = None,
     meter: int | str | None = None,
+    metre: int | str | None = None,
     corpus: File | Sequence[File] = (),
     kit: str | None = None,
     personality: str | None = None,
@@ -109,28 +125,36 @@ def compose(
     midi_out: File | None = None,
     plot: File | None = None,
 ) -> rendering.Take:
-    """Write `bars` bars and a last crash. The `energy` levels are spread evenly over them."""
+    """Write `bars` bars and a last crash. The `energy` levels are spread evenly over them.
+
+    `meter` is another name for `metre`.
+    """
+    metre = either(meter=meter, metre=metre)
     if not 2 <= bars <= MAX_BARS:
         raise SidemanError(f"--bars: {bars} is not from 2 to {MAX_BARS}")
     if not len(energy) or not all(0 <= level <= 1 for level in energy):
         raise SidemanError("--energy: needs levels from 0 to 1")
     outputs = _outputs((output, log, midi_out, plot), (config,))
-    changes = _checked({"style": style, "kit": kit, "personality": personality, "tempo": bpm, "metre": meter})
+    changes = _checked({"style": style, "kit": kit, "personality": personality, "tempo": bpm, "metre": metre})
     changes |= {"clock": "fixed", "reactivity": 1.0, "intensity": 0.5, "trade": False, "parts": (Part(),)}
-    settings = _amended(
-        load_settings(Path(config) if config else None), changes, corpus, seed, setlist=NO_SETLIST
-    )
+    settings = _amended(_settings_from(config), changes, corpus, seed, setlist=NO_SETLIST)
     assets = load_assets(settings)
-    beats, beat_frames = assets.metre(assets.songs[0])[0], 60 * RATE / settings.song.tempo
-    ending = Control(
-        round(
-            (bars * beats - min(2, beats) - 0.1) * beat_frames - settings.drummer.lookahead_ms * RATE / 1000
-        ),
-        "ending",
-    )
-    part = PlayerInput(settings, [ending], round((bars * beats + 1) * beat_frames))
+    beats, _ = assets.metre(assets.songs[0])
     composer = Composer(assets.repertoire, settings.drummer.seed, energies(energy, bars))
-    return rendering.render(assets, part, outputs, chooser=composer)
+    return rendering.render(assets, _silent_input(settings, bars, beats), outputs, chooser=composer)
+
+
+def _silent_input(settings: EngineSettings, bars: int, beats: int) -> PlayerInput:
+    """A player who plays no note, and asks for the ending in time for the last two beats."""
+    beat_frames = 60 * RATE / settings.song.tempo
+    lookahead_frames = settings.drummer.lookahead_ms * RATE / 1000
+    ending_beat = bars * beats - min(2, beats) - 0.1
+    ending = Control(round(ending_beat * beat_frames - lookahead_frames), "ending")
+    return PlayerInput(settings, [ending], round((bars * beats + 1) * beat_frames))
+
+
+def _settings_from(config: File | None) -> EngineSettings:
+    return load_settings(Path(config) if config else None)
 
 
 def _outputs(outputs: Sequence[File | None], inputs: Sequence[File | None]) -> rendering.Outputs:
@@ -147,7 +171,8 @@ def _amended(
     **drummer: object,
 ) -> EngineSettings:
     if corpus:
-        drummer["corpora"] = tuple(map(str, [corpus] if isinstance(corpus, str | PathLike) else corpus))
+        folders = [corpus] if isinstance(corpus, str | PathLike) else corpus
+        drummer["corpora"] = tuple(map(str, folders))
     if seed is not None:
         drummer["seed"] = _plain(seed)
     return structs.replace(
@@ -162,12 +187,13 @@ def _plain(value: T) -> T:
     return cast(T, value.item()) if isinstance(value, np.generic) else value
 
 
-def _checked(options: dict[str, object]) -> dict[str, object]:
-    """The options that were given, if a song can have them."""
+def _checked(options: dict[str, object], clock_flag: str = "clock") -> dict[str, object]:
+    """The options that were given. Raises `SidemanError`, naming the flag, if a song cannot have one."""
     given = {key: _plain(value) for key, value in options.items() if value is not None}
     try:
         convert(given, Song)
     except MistakeError as mistake:
         key = str(mistake.place[0]) if mistake.place else "metre"
-        raise SidemanError(f"--{_FLAGS.get(key, key)}: {str(mistake).removeprefix(key + ': ')}") from None
+        flag = clock_flag if key == "clock" else _FLAGS.get(key, key)
+        raise SidemanError(f"--{flag}: {mistake.cause}") from None
     return given

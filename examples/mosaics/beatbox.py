@@ -24,7 +24,8 @@ MOUTHS = {
 
 
 def take(seed: int = 0) -> Audio:
-    rng, time = np.random.default_rng(seed), np.arange(RATE // 4) / RATE
+    rng = np.random.default_rng(seed)
+    time = np.arange(RATE // 4) / RATE
     steps = "".join(BARS)
     audio = rng.normal(0, 3e-4, round((START_SECONDS + len(steps) * 15 / BPM + 0.3) * RATE))
     for step, mouth in enumerate(steps):
@@ -32,11 +33,8 @@ def take(seed: int = 0) -> Audio:
             low, high, breath, decay, voice = np.array(MOUTHS[mouth]) * rng.uniform(0.85, 1.15, 5)
             band = signal.butter(2, (low, high), "bandpass", fs=RATE, output="sos")
             sound = breath * signal.sosfilt(band, rng.normal(0, 0.5, len(time))) * np.exp(-time / decay)
-            sound += (
-                voice
-                * np.sin(2 * np.pi * (80 * time + 1.5 * (1 - np.exp(-time / 0.02))))
-                * np.exp(-time / 0.04)
-            )
+            cycles = 80 * time + 1.5 * (1 - np.exp(-time / 0.02))
+            sound += voice * np.sin(2 * np.pi * cycles) * np.exp(-time / 0.04)
             at = round((START_SECONDS + step * 15 / BPM + rng.normal(0, 0.006)) * RATE)
             audio[at : at + len(time)] += sound * np.minimum(time / 0.002, 1) * np.linspace(1, 0, len(time))
     return audio.astype(np.float32)

@@ -10,12 +10,12 @@ import soundfile
 from scipy import signal
 
 RATE = 48_000
-dice = np.random.default_rng(1)
+rng = np.random.default_rng(1)
 
 
 def noise(seconds: float, low_hz: float, high_hz: float) -> np.ndarray:
     band = signal.butter(2, (low_hz, high_hz), "bandpass", fs=RATE, output="sos")
-    sound = signal.sosfilt(band, dice.normal(size=round(seconds * RATE)))
+    sound = signal.sosfilt(band, rng.normal(size=round(seconds * RATE)))
     return sound / sound.std()
 
 

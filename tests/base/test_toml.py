@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from sideman.base.errors import SidemanError
 from sideman.base.toml import parse_toml, read_toml
 from sideman.drummer.settings import EngineSettings
+from sideman.drummer.song.songs import Song, read_setlist
 
 TEXT = '# Café\n[song]\nname = "Déjà vu"\nclock = "follow"\n\n[hands_free]\nthin_out = true\n'
 
@@ -31,6 +32,14 @@ def test_case_and_hyphens_do_not_matter():
         ("[song]\ntempo = 'fast'", ["line 2", "expected a number"]),
         ("[[song.parts]]\nbars = 4\n[[song.parts]]\nbars = -1", ["line 4", "song.parts[2].bars"]),
         ("[song]\ntempo = 90\nTempo = 91", ["set twice"]),
+        ("[song]\n\nbpm = 900", ["line 3", "song.bpm", "<= 400"]),
+        ("[song]\n\nBPM = nan", ["line 3", "song.bpm"]),
+        ("[song]\nbmp = 90", ["did you mean bpm"]),
+        ("[song]\ntempo = 90\nbpm = 90", ["line 3", "tempo and bpm are two names"]),
+        ("[song]\nmeter = 3\nmetre = 4", ["line 3", "meter and metre are two names"]),
+        ("[drummer]\nanswers = 'loud'", ["line 2", "drummer.answers", "unknown value"]),
+        ("[drummer]\nanswers = 'midi'\nreplies = 'keys'", ["line 3", "answers and replies are two names"]),
+        ("[controls]\nbpm = 'cc 3'\nTempo = 'cc 4'", ["tempo and bpm are two names"]),
         ("format = 2", ["line 1", "format", "newer"]),
         ("[song", ["not valid TOML"]),
     ],
@@ -39,6 +48,22 @@ def test_a_mistake_is_named_with_its_place(text, words):
     with pytest.raises(SidemanError) as caught:
         parse_toml(text, EngineSettings, "my.toml")
     assert all(word in str(caught.value) for word in ["my.toml", *words]), caught.value
+
+
+def test_a_key_may_be_given_under_its_other_name():
+    other = parse_toml("song = {BPM = 96, meter = '6/8'}\ndrummer.answers = 'midi'", EngineSettings, "a")
+    own = parse_toml("song = {tempo = 96, metre = '6/8'}\ndrummer.replies = 'midi'", EngineSettings, "a")
+    assert other == own
+    assert (other.song.tempo, other.song.metre, other.drummer.answers) == (96, "6/8", "midi")
+
+
+def test_each_song_of_a_set_list_chooses_its_own_names(tmp_path):
+    path = tmp_path / "set.toml"
+    path.write_text("[[song]]\nbpm = 80\nmeter = 3\n[[song]]\ntempo = 90\nmetre = 5\n")
+    assert [(song.tempo, song.metre) for song in read_setlist(path, Song())] == [(80, 3), (90, 5)]
+    path.write_text("[[song]]\nbpm = 80\n[[song]]\ntempo = 9\n")
+    with pytest.raises(SidemanError, match=r"line 4: song\[2\].tempo"):
+        read_setlist(path, Song())
 
 
 def test_a_huge_file_is_refused(tmp_path):
@@ -50,6 +75,8 @@ def test_a_huge_file_is_refused(tmp_path):
 LINES = ["[song]", "[drummer]", "[[song.parts]]", "[controls]", "tempo = 90", "tempo = inf", "metre = '9/0'"]
 LINES += [
     "song = 3",
+    "bpm = 95",
+    "meter = 0.5",
     "fill = 'cc 3'",
     "fill = 4",
     "seed = -1",

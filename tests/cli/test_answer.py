@@ -15,7 +15,7 @@ def phrase(tmp_path):
 
 
 @pytest.fixture
-def reply(sideman, tmp_path):
+def answer(sideman, tmp_path):
     def call(*arguments):
         status, _, err = sideman("answer", *arguments, "-o", tmp_path / "out.mid")
         assert (status, err) == (0, "")
@@ -26,31 +26,31 @@ def reply(sideman, tmp_path):
     return call
 
 
-def test_the_input_is_one_phrase_whatever_its_rests(reply, phrase):
-    events = reply(phrase, "--kind", "Answer")
+def test_the_input_is_one_phrase_whatever_its_rests(answer, phrase):
+    events = answer(phrase, "--kind", "Answer")
     assert [beat for beat, _ in events] == pytest.approx([beat for beat, _ in read_midi(phrase).events])
     assert pitches(events)[-1] == TUNE[0]
 
 
-def test_the_seed_decides(reply, phrase):
-    assert reply(phrase, "--seed", 1) == reply(phrase, "--seed", 1) != reply(phrase, "--seed", -1)
+def test_the_seed_decides(answer, phrase):
+    assert answer(phrase, "--seed", 1) == answer(phrase, "--seed", 1) != answer(phrase, "--seed", -1)
 
 
-def test_further_files_teach_it_new_notes(reply, phrase, tmp_path):
+def test_further_files_teach_it_new_notes(answer, phrase, tmp_path):
     write_midi(tmp_path / "blues.mid", played([60, *[62, 63, 64, 66, 67, 66, 64, 63] * 9, 65]), bpm=60)
-    assert set(pitches(reply(phrase))) <= set(TUNE)
-    assert {63, 66} & set(pitches(reply(phrase, tmp_path / "blues.mid")))
-    assert reply(phrase, tmp_path / "blues.mid") == reply(phrase, "--learn", tmp_path / "blues.mid")
+    assert set(pitches(answer(phrase))) <= set(TUNE)
+    assert {63, 66} & set(pitches(answer(phrase, tmp_path / "blues.mid")))
+    assert answer(phrase, tmp_path / "blues.mid") == answer(phrase, "--learn", tmp_path / "blues.mid")
 
 
-def test_the_reply_can_follow_the_phrase_at_the_next_bar(reply, phrase):
-    both = ons(reply(phrase, "--with-phrase"))
+def test_the_answer_can_follow_the_phrase_at_the_next_bar(answer, phrase):
+    both = ons(answer(phrase, "--with-phrase"))
     assert [pitch for _, pitch, _ in both[:13]] == TUNE
     assert both[13][0] == pytest.approx(15)
 
 
-def test_the_recipe_with_a_chart_and_pins(reply):
-    events = reply(
+def test_the_recipe_with_a_chart_and_pins(answer):
+    events = answer(
         EXAMPLES / "phrase.mid", "--chart-file", EXAMPLES / "changes.txt", "--pin", "1=G4", "--pin", "F"
     )
     assert (pitches(events)[0], pitches(events)[-1] % 12) == (67, 5)
@@ -60,9 +60,9 @@ def test_the_recipe_with_a_chart_and_pins(reply):
 
 @pytest.mark.parametrize("tune", [[60], [0, 127], [60, 60, 60, 60]])
 @pytest.mark.parametrize("kind", ["continuation", "variation", "answer"])
-def test_the_barest_phrases_get_a_reply(reply, tmp_path, tune, kind):
+def test_the_barest_phrases_get_an_answer(answer, tmp_path, tune, kind):
     write_midi(tmp_path / "bare.mid", played(tune), bpm=90)
-    answered = pitches(reply(tmp_path / "bare.mid", "--kind", kind))
+    answered = pitches(answer(tmp_path / "bare.mid", "--kind", kind))
     assert (len(answered), answered[-1]) == (len(tune), tune[0 if kind == "answer" else -1])
 
 

@@ -9,7 +9,7 @@ import pytest
 import smbus2
 from gpiozero import Device
 
-from sideman.daemon import peripherals as rig
+from sideman.daemon import peripherals
 from sideman.daemon.control import runtime
 from sideman.drivers import cards
 from tests.support.jack_rig import Jack, has_jack, private_environment, until
@@ -28,7 +28,7 @@ def private(tmp_path_factory, monkeypatch, home):
     monkeypatch.setattr(cards, "PROC", folder / "asound")
     monkeypatch.setattr(cards, "DEV", folder / "snd")
     monkeypatch.setattr("sideman.drivers.midi.SEQUENCER", folder / "seq")
-    monkeypatch.setattr(rig, "I2C_BUS", folder / "i2c")
+    monkeypatch.setattr(peripherals, "I2C_BUS", folder / "i2c")
     return folder
 
 
@@ -52,7 +52,7 @@ def pins(monkeypatch):
 def oled(private, monkeypatch):
     bus = MockOled()
     monkeypatch.setattr(smbus2, "SMBus", bus)
-    rig.I2C_BUS.touch()
+    peripherals.I2C_BUS.touch()
     return bus
 
 
@@ -108,9 +108,9 @@ def daemon(private, home):
             assets.personalities = dict(assets.personalities)
             one = running.enter_context(ExitStack())
             live = one.enter_context(Daemon(settings, assets, **{"power_off": pytest.fail, **options}))
-            chores = threading.Thread(target=live.run)
-            chores.start()
-            one.callback(chores.join)
+            main_thread = threading.Thread(target=live.run)
+            main_thread.start()
+            one.callback(main_thread.join)
             one.callback(live.leave)
             live.end = one.close
             until(lambda: live.host.frame)

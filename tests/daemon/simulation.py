@@ -3,8 +3,7 @@
 import numpy as np
 
 from sideman.daemon import faults, threads
-from sideman.daemon.audio import engine_host as host
-from sideman.daemon.audio import inbox, loop
+from sideman.daemon.audio import engine_host, inbox, loop
 from sideman.daemon.midi import sender
 from sideman.daemon.panel import display, panel
 from sideman.daemon.settings import AudioSettings
@@ -58,12 +57,12 @@ class InPlace(threads.Jobs):
 class Simulation:
     def __init__(self, monkeypatch, assets, folder, jobs=None, snapshot=None):
         self.clock = Clock()
-        for module in (threads, display, faults, host, inbox, loop, panel, sender):
+        for module in (threads, display, faults, engine_host, inbox, loop, panel, sender):
             monkeypatch.setattr(module, "time", self.clock)
         self.tape = np.zeros((30 * RATE, 2), np.float32)
         self.faults = faults.Faults()
         self.gigs = GigRecorder(folder, 2**24, self.faults)
-        self.host = host.EngineHost(assets, jobs or InPlace(), self.faults, self.gigs, snapshot)
+        self.host = engine_host.EngineHost(assets, jobs or InPlace(), self.faults, self.gigs, snapshot)
         self.loop = loop.AudioLoop(self.host, self, AudioSettings(), self.faults)
         self.others = []
         self.plug_in()

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import rtmidi
 
 from sideman.daemon.storage.gigs import read_gig
 from sideman.drivers.midi import MidiPorts
-from sideman.drivers.pcm import Playback, Recording
+from sideman.drivers.pcm import Playback
 from sideman.drivers.pins import JACKS
 from sideman.dsp.sounds import RATE
+from tests.support.jack_recorder import Recorder
 from tests.support.jack_rig import Box, Keyboard, punctual, until
 
 
@@ -103,48 +103,36 @@ def test_midi_clock_in_and_a_midi_pedal(jack, home):
 
 def test_clock_and_strokes_go_out_in_time_with_the_audio(jack, home):
     (home / "sideman.toml").write_text('midi = {api = "jack", outputs = ["module"]}\nsong.kit = "synth"')
-    module, messages, blocks = rtmidi.MidiIn(rtmidi.API_UNIX_JACK, "Module"), [], []
-    module.open_virtual_port("in")
-    module.ignore_types(timing=False)
-    with Box("--audio", "rig", "--bpm", "150") as box:
+    jack.stop()
+    jack.synchronous = True
+    jack.start()
+    with Recorder("Module") as module, Box("--audio", "rig", "--bpm", "150") as box:
         until(lambda: box.status()["midi_outputs"] == ["Module:in"])
-        module.set_callback(lambda event, _: messages.append((time.monotonic(), event[0])))
-        microphone, frames, origins = Recording("raw", 1), 0, []
-
-        def record(seconds):
-            nonlocal frames
-            end = frames + seconds * RATE
-            while frames < end:
-                blocks.append(microphone.read())
-                frames += len(blocks[-1])
-                origins.append((frames, time.monotonic() - (frames + microphone.behind_frames()) / RATE))
-
         marks = []
-        for _ in range(5):
-            record(0.25)
-            marks.append(frames)
+        for _ in range(7):
+            module.wait(RATE // 4)
+            marks.append(module.frames)
             box.set("accent")
-            record(0.15)
+            module.wait(RATE // 6)
             box.set("stop")
-        microphone.close()
-        accents = [moment for moment, data in messages if data[:2] == [0x99, 36]]
-        messages.clear()
+        song_frame = module.frames
         box.set("play")
-        until(lambda: box.status()["bar"] == 2)
+        until(lambda: box.status()["bar"] == 3)
         box.set("stop")
-        until(lambda: [0xFC] in [data for _, data in messages])
+        until(lambda: b"\xfc" in [data for _, data in module.messages])
         assert box.status()["midi_inputs"] == []
-    module.cancel_callback()
-    module.delete()
-    audio = np.abs(np.concatenate(blocks))
-    heard = [mark + np.argmax(audio[mark:] > 0.02) for mark in marks]
-    sounded = [at / RATE + min(origin for end, origin in origins if 0 < end - at < 4800) for at in heard]
-    assert abs(np.median(np.subtract(accents, sounded))) < 0.012
-    clocks = [moment for moment, data in messages if data == [0xF8]]
-    assert messages[0][1] == [0xFA] and np.polyfit(range(len(clocks)), clocks, 1)[0] == pytest.approx(
-        1 / 60, rel=0.03
-    )
-    assert {36, 38} <= {data[1] for _, data in messages if data[0] == 0x99}
+
+    is_loud = np.abs(module.audio()) > 0.02
+    sounded = [mark + np.argmax(is_loud[mark:]) for mark in marks]
+    sent = [frame for frame, data in module.messages if frame < song_frame and data[:2] == b"\x99\x24"]
+    assert abs(np.median(np.subtract(sent, sounded))) < 0.012 * RATE
+
+    song = [(frame, data) for frame, data in module.messages if frame >= song_frame]
+    assert song[0][1] == b"\xfa"
+    pulses = [frame for frame, data in song if data == b"\xf8"]
+    pulse_frames, _ = np.polyfit(range(len(pulses)), pulses, 1)
+    assert pulse_frames == pytest.approx(RATE / 60, rel=0.03)
+    assert {36, 38} <= {data[1] for _, data in song if data[0] == 0x99}
 
 
 def test_a_guitar_is_heard_through_alsa_capture(jack, home):

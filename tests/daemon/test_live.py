@@ -36,6 +36,14 @@ def test_ctl_sets_controls_and_prints_status(daemon, sideman):
     assert "hop" in found["style"] and "96 bpm, fixed" in sideman("ctl", "status")[1]
 
 
+def test_bpm_is_another_name_for_the_tempo_control(daemon, sideman):
+    daemon()
+    assert sideman("ctl", "BPM", "84") == (0, "", "")
+    assert status()["tempo"] == 84
+    assert ask({"do": "set", "control": "bpm", "value": 91})["tempo"] == 91
+    assert "another name for tempo" in sideman("ctl", "--list")[1]
+
+
 def test_every_control_can_be_set_while_playing(daemon, setlist):
     live = daemon()
     names = {"style": "funk", "kit": "1", "song": "ballad", "personality": "default", "learn": "fill"}

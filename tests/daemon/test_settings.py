@@ -14,7 +14,7 @@ from sideman.daemon.settings import Settings, default_text, load_settings, parse
 
 def test_the_commented_file_is_the_defaults_with_every_key():
     assert parse_settings(default_text(), Path("sideman.toml")) == Settings() == load_settings(None)
-    written = tomllib.loads(default_text().replace("# swing", "swing"))
+    written = tomllib.loads(default_text().replace("# swing", "swing").replace("\nanswers =", "\nreplies ="))
     defaults = msgspec.to_builtins(Settings())
     assert written.keys() == defaults.keys()
     for table in set(defaults) - {"format"}:

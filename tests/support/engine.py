@@ -25,7 +25,7 @@ def _loaded():
 
 
 def assets(hands_free=None, drummer=None, **song):
-    """The one loaded stage, with other settings."""
+    """The assets, loaded once, with other settings."""
     made = copy.copy(_loaded())
     made.personalities = dict(made.personalities)
     made.settings = structs.replace(
@@ -66,7 +66,9 @@ class Heard:
 def play(events, seconds, on=None, start=True, block=4800, submit=None, **song):
     """Run from a second before zero. Beats are those that sound before `seconds`."""
     engine = Engine(on or assets(**song), submit, frame=-RATE)
-    for event in [Control(-engine.lookahead_frames, "play")] * start + list(events):
+    if start:
+        engine.send(Control(-engine.lookahead_frames, "play"))
+    for event in events:
         engine.send(event)
     blocks = [engine.process(block) for _ in range(-(-round((seconds + 1) * RATE) // block))]
     audio = np.concatenate([each.audio for each in blocks])[RATE : RATE + round(seconds * RATE)]

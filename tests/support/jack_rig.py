@@ -1,6 +1,6 @@
-"""A bench for the daemon with no hardware: JACK's dummy driver is the sound card and the MIDI cable.
+"""Runs the daemon with no hardware: JACK's dummy driver is the sound card and the MIDI cable.
 
-The tests use it too. Everything is private: the server's name, ALSA's configuration and the data folder.
+Everything is private: the server's name, ALSA's configuration and the data folder.
 """
 
 import os
@@ -25,6 +25,7 @@ from sideman.dsp.sounds import Audio
 
 T = TypeVar("T")
 ROOT = Path(__file__).parents[2]
+PERIOD_FRAMES = 256
 
 _ALSA = """
 pcm.null { type null }
@@ -81,6 +82,8 @@ class Jack:
 
     def __init__(self, rate: int = 48_000) -> None:
         self.rate = rate
+        self.synchronous = False
+        """Set before `start`. The server then waits for a slow client, so that no client misses a period."""
 
     def __enter__(self) -> "Jack":
         self.start()
@@ -91,7 +94,9 @@ class Jack:
 
     def start(self) -> None:
         server = ["jackd", "-n", os.environ["JACK_DEFAULT_SERVER"], "-R", "-P", "80", "-t", "5000"]
-        driver = ["-d", "dummy", "-r", str(self.rate), "-p", "256", "-P", "4", "-m"]
+        if self.synchronous:
+            server.append("-S")
+        driver = ["-d", "dummy", "-r", str(self.rate), "-p", str(PERIOD_FRAMES), "-P", "4", "-m"]
         self._process = subprocess.Popen(
             server + driver, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
         )

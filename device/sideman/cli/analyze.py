@@ -1,4 +1,4 @@
-"""`sideman analyze`: what a recording holds for the drummer."""
+"""`sideman analyze`: show the tempo, beats and drum breaks of a recording."""
 
 from pathlib import Path
 from typing import Annotated
@@ -6,11 +6,12 @@ from typing import Annotated
 import typer
 
 from sideman.cli.app import new_app
+from sideman.cli.flag_names import TwoNameCommand
 
 app = new_app()
 
 
-@app.command(epilog="Example: sideman analyze song.flac --plot song.png")
+@app.command(cls=TwoNameCommand, epilog="Example: sideman analyze song.flac --plot song.png")
 def analyze(
     audio: Annotated[Path, typer.Argument(metavar="AUDIO", help="A song, a drum stem or a loop.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print every time found, as JSON.")] = False,

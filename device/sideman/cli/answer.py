@@ -1,4 +1,4 @@
-"""`sideman answer`: reply to a phrase."""
+"""`sideman answer`: answer a phrase in a MIDI file."""
 
 from pathlib import Path
 from typing import Annotated, Literal
@@ -16,7 +16,7 @@ app = new_app()
 @app.command()
 def answer(
     phrase: Annotated[Path, typer.Argument(metavar="IN.mid", help="One phrase.")],
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT.mid", help="The reply.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT.mid", help="The answer.")],
     more: Annotated[
         list[Path] | None, typer.Argument(metavar="[MORE.mid]...", help="Further files to learn from.")
     ] = None,
@@ -44,13 +44,13 @@ def answer(
         float, typer.Option(metavar="BEATS", help="The rest that ends a phrase in the further files.")
     ] = 1.0,
     with_phrase: Annotated[
-        bool, typer.Option("--with-phrase", help="Write the phrase before the reply.")
+        bool, typer.Option("--with-phrase", help="Write the phrase before the answer.")
     ] = False,
-    seed: Annotated[int, typer.Option(metavar="N", help="Another seed gives another reply.")] = 0,
+    seed: Annotated[int, typer.Option(metavar="N", help="Another seed gives another answer.")] = 0,
 ) -> None:
-    """Reply to a phrase with as many notes, in its rhythm and style.
+    """Answer a phrase with as many notes, in its rhythm and style.
 
-    Example: sideman answer phrase.mid --kind variation --pin middle=G -o reply.mid
+    Example: sideman answer phrase.mid --kind variation --pin middle=G -o answer.mid
     """
     from sideman.drummer.answers.notation import parse_chart, parse_pins
     from sideman.drummer.answers.offline import answer_file
@@ -61,9 +61,10 @@ def answer(
         raise SidemanError("--gap: must be more than 0 beats")
     if chart and chart_file:
         raise SidemanError("--chart-file: give this or --chart, not both")
-    chords = (
-        parse_chart(read_text(chart_file), str(chart_file)) if chart_file else parse_chart(chart, "--chart")
-    )
+    if chart_file:
+        chords = parse_chart(read_text(chart_file), str(chart_file))
+    else:
+        chords = parse_chart(chart, "--chart")
     if (chart or chart_file) and not chords.bars:
         raise SidemanError(f"{chart_file or '--chart'}: has no chords")
     notes = answer_file(
@@ -78,4 +79,5 @@ def answer(
         split=split,
         with_phrase=with_phrase,
     )
-    print(printable(f"{output}: {kind}, {notes} note{'s' * (notes != 1)}"))
+    noun = "note" if notes == 1 else "notes"
+    print(printable(f"{output}: {kind}, {notes} {noun}"))

@@ -1,4 +1,4 @@
-"""The look that every command shares."""
+"""The typer settings that every command shares."""
 
 import typer
 

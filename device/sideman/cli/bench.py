@@ -16,7 +16,8 @@ from sideman.cli.app import new_app
 app = new_app()
 
 _MOST_UNITS = 2_000_000
-_BPM, _NOTES_A_BEAT = 180, 3
+_BPM = 180
+_NOTES_A_BEAT = 3
 _ROWS = {
     "microseconds": "Sideman: the full scan",
     "tree": "Sideman: the tree",
@@ -33,7 +34,8 @@ def _select(units: int) -> dict[str, Any]:
     from sideman.solver import speed
 
     times = {way: round(took, 2) for way, took in speed.measure(units).items()}
-    return {"units": units, "descriptors": speed.DESCRIPTORS, "microseconds": times.pop("scan"), **times}
+    scan = times.pop("scan")
+    return {"units": units, "descriptors": speed.DESCRIPTORS, "microseconds": scan, **times}
 
 
 def _decisions(corpora: tuple[str, ...], beats: int) -> dict[str, Any]:
@@ -54,13 +56,14 @@ def _decisions(corpora: tuple[str, ...], beats: int) -> dict[str, Any]:
         times.append(1e6 * (time.thread_time() - began))
 
     assets = load_assets(EngineSettings(drummer=Drummer(corpora=corpora, setlist=NO_SETLIST)))
-    engine, dice = Engine(assets, timed), Random(0)
+    engine = Engine(assets, timed)
+    rng = Random(0)
     engine.send(Control(0, "tempo", _BPM))
     engine.send(Control(0, "play"))
     gc.freeze()  # as the daemon does
     for note in range(beats * _NOTES_A_BEAT):
-        velocity = 30 + abs(note % 160 - 80) + dice.randrange(15)
-        engine.send(Midi(engine.frame, bytes((0x90, dice.randrange(40, 80), velocity))))
+        velocity = 30 + abs(note % 160 - 80) + rng.randrange(15)
+        engine.send(Midi(engine.frame, bytes((0x90, rng.randrange(40, 80), velocity))))
         engine.process(60 * RATE // (_BPM * _NOTES_A_BEAT))
     gc.unfreeze()
     median, slow = np.percentile(times, (50, 99)).round(1).tolist()

@@ -1,4 +1,4 @@
-"""`sideman compose`."""
+"""`sideman compose`: write a drum track of a fixed length."""
 
 from pathlib import Path
 from typing import Annotated
@@ -8,11 +8,12 @@ from typer import Option
 from sideman.base.errors import SidemanError
 from sideman.base.text import printable
 from sideman.cli.app import new_app
+from sideman.cli.flag_names import TwoNameCommand
 
 app = new_app()
 
 
-@app.command()
+@app.command(cls=TwoNameCommand)
 def compose(
     output: Annotated[Path, Option("-o", "--output", help="The drums.")],
     bars: Annotated[int, Option(min=2, max=512, help="How long, before the last crash.")] = 32,
@@ -21,7 +22,9 @@ def compose(
     ] = "0.2,0.6,0.4,1",
     style: Annotated[str | None, Option(help="Such as rock, funk, jazz or waltz.")] = None,
     bpm: Annotated[float | None, Option(min=20, max=400, help="The tempo.")] = None,
-    meter: Annotated[str | None, Option(metavar="N", help="Beats in a bar, or a metre like 6/8.")] = None,
+    meter: Annotated[
+        str | None, Option("--meter", "--metre", metavar="N", help="Beats in a bar, or a metre like 6/8.")
+    ] = None,
     corpus: Annotated[list[str] | None, Option(help="Play only this corpus; give it again to mix.")] = None,
     kit: Annotated[str | None, Option(help="A kit's name or folder.")] = None,
     personality: Annotated[str | None, Option(help="A personality's name or file.")] = None,
@@ -44,7 +47,19 @@ def compose(
     except ValueError:
         raise SidemanError(f"--energy: {energy!r} is not a list of numbers, like 0.2,0.9") from None
     api.compose(
-        output, bars=bars, energy=shape, style=style, bpm=bpm, meter=meter, corpus=corpus or (), kit=kit,
-        personality=personality, seed=seed, config=config, log=log, midi_out=midi_out, plot=plot,
-    )  # fmt: skip
+        output,
+        bars=bars,
+        energy=shape,
+        style=style,
+        bpm=bpm,
+        metre=meter,
+        corpus=corpus or (),
+        kit=kit,
+        personality=personality,
+        seed=seed,
+        config=config,
+        log=log,
+        midi_out=midi_out,
+        plot=plot,
+    )
     print(printable(f"{bars} bars: {output}"))

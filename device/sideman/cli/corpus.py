@@ -13,6 +13,7 @@ from sideman.base.errors import SidemanError
 from sideman.base.paths import home
 from sideman.base.text import fold, printable
 from sideman.cli.app import new_app
+from sideman.cli.flag_names import TwoNameCommand
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -32,7 +33,7 @@ def corpus() -> None:
     """
 
 
-@app.command()
+@app.command(cls=TwoNameCommand)
 def build(
     sources: Annotated[
         list[Path],
@@ -74,8 +75,16 @@ def build(
     if style is not None and not fold(style):
         raise SidemanError(f"--style: {style!r} needs a letter or digit")
     options = Options(bpm, metre, downbeat, style, cut, all_drums)
-    settings = {"kit": _checked(kit), "credit": printable(credit), "fresh": fresh, "processes": jobs}
-    _build(sources, output, quiet, options=options, **settings)
+    _build(
+        sources,
+        output,
+        quiet,
+        options=options,
+        kit=_checked(kit),
+        credit=printable(credit),
+        fresh=fresh,
+        processes=jobs,
+    )
 
 
 @app.command()
@@ -117,7 +126,9 @@ def fetch(
     from sideman.corpus.building.fetch import DOWNLOADS, download
     from sideman.corpus.store import check_destination
 
-    wanted, output, kit = DOWNLOADS[name], output or home() / "corpora" / name, _checked(kit)
+    wanted = DOWNLOADS[name]
+    output = output or home() / "corpora" / name
+    kit = _checked(kit)
     check_destination(output)
     with tempfile.TemporaryDirectory(prefix="sideman-") as scratch:
         archive = Path(scratch, f"{name}.zip")

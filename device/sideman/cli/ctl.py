@@ -1,3 +1,5 @@
+"""`sideman ctl`: set a control on the running drummer, or print its status."""
+
 import json
 from pathlib import Path
 from typing import Annotated, Any
@@ -7,14 +9,14 @@ import typer
 from sideman.base.errors import SidemanError
 from sideman.base.text import printable
 from sideman.cli.app import new_app
-from sideman.drummer.control.controls import CONTROLS, Spec, parse
+from sideman.drummer.control.controls import CONTROLS, OTHER_NAMES, Spec, parse
 
 app = new_app()
 
 _COMMANDS = {
     "status": ("", "print the status (the default)"),
     "personality": ("NAME|FILE", "read a personality and play it"),
-    "edit": ("KEY=VALUE", "change the personality in hand, as in energy.weight=3"),
+    "edit": ("KEY=VALUE", "change the current personality, as in energy.weight=3"),
     "message": ("TEXT", "show a line on the display"),
     "reload": ("", "pick up new corpora, kits, songs and settings at the next stop"),
 }
@@ -48,45 +50,60 @@ def ctl(
 
 
 def _request(word: str, text: str | None) -> dict[str, Any]:
-    if word in _COMMANDS and bool(_COMMANDS[word][0]) != (text is not None):
-        raise SidemanError(f"{word}: {'takes no value' if text else f'needs {_COMMANDS[word][0]}'}")
+    if word in _COMMANDS:
+        takes, _ = _COMMANDS[word]
+        if takes and text is None:
+            raise SidemanError(f"{word}: needs {takes}")
+        if not takes and text is not None:
+            raise SidemanError(f"{word}: takes no value")
     if word in ("status", "reload"):
         return {"do": word}
-    if word in ("edit", "message"):
-        return {"do": word, "edit" if word == "edit" else "text": printable(text or "")}
+    if word == "edit":
+        return {"do": word, "edit": printable(text or "")}
+    if word == "message":
+        return {"do": word, "text": printable(text or "")}
     if word == "personality" and text and ("/" in text or text.lower().endswith(".toml")):
         text = str(Path(text).absolute())  # the daemon has a working folder of its own
-    return {"do": "set", "control": parse(word, text)[0], "value": text}
+    name, _ = parse(word, text)
+    return {"do": "set", "control": name, "value": text}
 
 
 def _takes(spec: Spec) -> str:
     if spec.kind == "number":
         span = f"{spec.least:g}..{spec.most:g}"
         return span if spec.default is None else f"[{span}]"
-    return {"button": "", "switch": "[on|off]"}.get(spec.kind, "|".join(spec.words) or "NAME")
+    if spec.kind == "button":
+        return ""
+    if spec.kind == "switch":
+        return "[on|off]"
+    return "|".join(spec.words) or "NAME"
 
 
 def _listing() -> str:
     rows = [(f"{name} {takes}", "", what) for name, (takes, what) in _COMMANDS.items()]
-    rows += [
-        (f"{name} {_takes(spec)}", "" if spec.cc is None else f"CC {spec.cc}", spec.help)
-        for name, spec in CONTROLS.items()
-    ]
+    for name, spec in CONTROLS.items():
+        cc = "" if spec.cc is None else f"CC {spec.cc}"
+        rows.append((f"{name} {_takes(spec)}", cc, spec.help))
+    for other, name in OTHER_NAMES.items():
+        rows.append((f"{other} {_takes(CONTROLS[name])}", "", f"another name for {name}"))
     return "\n".join(f"{usage:<42}{cc:<8}{what}" for usage, cc, what in rows)
 
 
 def _summary(status: dict[str, Any]) -> str:
-    place = "" if status["state"] == "stopped" else ", {part}, bar {bar}, beat {beat} of {beats}"
     rows = {
-        "state": "{state}" + place,
+        "state": "{state}",
         "song": "{song_number} {song}" if status["song_number"] else "{song}",
-        "tempo": "{tempo:g} bpm, {clock}" + ", locked" * status["locked"],
+        "tempo": "{tempo:g} bpm, {clock}",
         "drummer": "{style}, {kit}, {personality}",
         "knobs": "reactivity {reactivity:.2f}, intensity {intensity:.2f}, volume {volume:.2f}",
         "audio": "{audio}" if status["audio"] else "no sound card",
         "timing": "{underruns} underruns, load {load:.0%}, worst block {worst_block_ms:.1f} ms",
         "heard": "{notes_heard} notes",
     }
+    if status["state"] != "stopped":
+        rows["state"] += ", {part}, bar {bar}, beat {beat} of {beats}"
+    if status["locked"]:
+        rows["tempo"] += ", locked"
     filled = [(name, row.format(**status)) for name, row in rows.items()]
     filled += [("input", name) for name in (*status["midi_inputs"], status["capture"])]
     filled += [("output", name) for name in status["midi_outputs"]]

@@ -1,4 +1,4 @@
-"""`sideman demo`."""
+"""`sideman demo`: play the bundled keyboard part with the drummer, live or into files."""
 
 import sys
 from pathlib import Path
@@ -29,7 +29,10 @@ def demo(
 
     if output is None and _play_live(style):
         return
-    keys, sound, picture = ((output or Path("out")) / name for name in ("keys.mid", "demo.wav", "demo.png"))
+    folder = output or Path("out")
+    keys = folder / "keys.mid"
+    sound = folder / "demo.wav"
+    picture = folder / "demo.png"
     write_part(keys)
     api.render(keys, sound, plot=picture, style=style, with_player=True)
     print(printable(f"Wrote {sound}, its picture {picture}, and the keyboard part {keys}."))

@@ -37,4 +37,4 @@ def doctor(
         print(json.dumps([finding._asdict() for finding in findings], indent=2))
     else:
         print(f"\n{faults} to mend." if faults else "\nNothing to mend.")
-    return int(faults > 0)
+    return 1 if faults else 0

@@ -21,7 +21,7 @@ COMMANDS = {
     "corpus": "Build, show or fetch the bars that the drummer plays.",
     "analyze": "Show the tempo, beats and drum breaks of a recording.",
     "compose": "Write a drum track of a fixed length.",
-    "answer": "Reply to a phrase.",
+    "answer": "Answer a phrase.",
     "mosaic": "Rebuild a recording from other sounds.",
     "separate": "Split a recording into tones, hits and background, or make a kit of it.",
     "scene": "Render a soundscape.",
@@ -47,8 +47,11 @@ def _overview() -> str:
 def run(arguments: list[str]) -> int:
     """Run one command line and return its exit status."""
     name = arguments[0] if arguments else "--help"
-    if name in ("-h", "--help", "--version"):
-        print(f"sideman {metadata.version('sideman')}" if name == "--version" else _overview())
+    if name in ("-h", "--help"):
+        print(_overview())
+        return 0
+    if name == "--version":
+        print(f"sideman {metadata.version('sideman')}")
         return 0
     try:
         if name not in COMMANDS:
@@ -61,11 +64,14 @@ def run(arguments: list[str]) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except typer.TyperException as error:
-        cause, status = error.format_message(), 2
+        cause = error.format_message()
+        status = 2
     except SidemanError as error:
-        cause, status = str(error), 1
+        cause = str(error)
+        status = 1
     except OSError as error:
-        cause, status = describe(error), 1
+        cause = describe(error)
+        status = 1
     print(f"sideman: {printable(cause)}", file=sys.stderr)
     return status
 

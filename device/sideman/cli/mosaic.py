@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
-from typer.core import TyperCommand
 
 from sideman.base.errors import SidemanError
 from sideman.base.files import refuse_overwrite, replacing
@@ -13,13 +12,14 @@ from sideman.base.paths import home
 from sideman.base.quick_start import starting_quickly
 from sideman.base.text import printable
 from sideman.cli.app import new_app
+from sideman.cli.flag_names import TwoNameCommand
 
 app = new_app()
 
 _MANY = ("--corpus", "--fade-to")
 
 
-class _ManySources(TyperCommand):
+class _ManySources(TwoNameCommand):
     """Reads `--corpus a b` as `--corpus a --corpus b`."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
@@ -109,7 +109,9 @@ def mosaic(
         Path | None, Option(metavar="DIR", help="With --onsets, a corpus for the drummer.")
     ] = None,
     bpm: Annotated[float | None, Option(metavar="B", help="The take's tempo. [default: found]")] = None,
-    meter: Annotated[int, Option(min=1, max=16, metavar="N", help="Its beats in a bar.")] = 4,
+    meter: Annotated[
+        int, Option("--meter", "--metre", min=1, max=16, metavar="N", help="Its beats in a bar.")
+    ] = 4,
     downbeat: Annotated[float | None, Option(metavar="SECONDS", help="[default: its first hit]")] = None,
     style: Annotated[str, Option(metavar="NAME", help="The style of the saved bars.")] = "beatbox",
 ) -> None:
@@ -126,17 +128,24 @@ def mosaic(
         from sideman.studio.mosaic.report import summary, write_table
         from sideman.studio.mosaic.saved import Analyses
 
-    for name, given, needed, there in (
-        ("--fade", fade, "--fade-to", fade_to), ("--save-bars", save_bars, "--onsets", onsets),
-        ("--bpm", bpm, "--save-bars", save_bars), ("--downbeat", downbeat, "--save-bars", save_bars),
-    ):  # fmt: skip
-        if given is not None and not there:
-            raise SidemanError(f"{name}: needs {needed}")
+    if fade is not None and not fade_to:
+        raise SidemanError("--fade: needs --fade-to")
+    if save_bars is not None and not onsets:
+        raise SidemanError("--save-bars: needs --onsets")
+    if bpm is not None and not save_bars:
+        raise SidemanError("--bpm: needs --save-bars")
+    if downbeat is not None and not save_bars:
+        raise SidemanError("--downbeat: needs --save-bars")
     sizes = {
-        "--window": window, "--hop": hop, "--target-window": target_window, "--target-hop": target_hop,
-        "--corpus-window": corpus_window, "--corpus-hop": corpus_hop,
-        "--synth-window": synth_window, "--synth-hop": synth_hop,
-    }  # fmt: skip
+        "--window": window,
+        "--hop": hop,
+        "--target-window": target_window,
+        "--target-hop": target_hop,
+        "--corpus-window": corpus_window,
+        "--corpus-hop": corpus_hop,
+        "--synth-window": synth_window,
+        "--synth-hop": synth_hop,
+    }
     recipe = Recipe(
         *options.parse_cuts(sizes, stretch, onsets),
         tests=options.parse_tests(match or []),
@@ -163,9 +172,8 @@ def mosaic(
         hints = Hints(bpm=bpm, beats=meter, downbeat=downbeat, style=style)
         store.check_destination(save_bars)
 
-    made = make_mosaic(
-        target, corpora, recipe, Analyses(None if fresh else analyses or home() / "analyses"), rate
-    )
+    analyses_folder = analyses or home() / "analyses"
+    made = make_mosaic(target, corpora, recipe, Analyses(None if fresh else analyses_folder), rate)
     lines = summary(made)
     with ExitStack() as drafts:  # every file is drafted before any is put in place
         write = drafts.enter_context(audio_writer(output, made.rate, 1 if made.mono else 2, "PCM_24"))
@@ -176,11 +184,12 @@ def mosaic(
             from sideman.dsp.plotting import figure
             from sideman.studio.mosaic.plot import draw, rows
 
-            draw(
-                drafts.enter_context(figure(plot, rows(made), f"{output.name}, a mosaic of {target.name}")),
-                made,
-            )
+            title = f"{output.name}, a mosaic of {target.name}"
+            axes = drafts.enter_context(figure(plot, rows(made), title))
+            draw(axes, made)
         if save_bars:
-            store.save(bars := as_bars(made, target, hints), save_bars)
+            bars = as_bars(made, target, hints)
+            store.save(bars, save_bars)
             lines.append(f"{save_bars}: {len(bars)} bars at {bars.measures['bpm'].mean():.0f} bpm")
-    print("\n".join(map(printable, [*lines, f"{output}: {len(made.audio) / made.rate:.1f} s"])))
+    lines.append(f"{output}: {len(made.audio) / made.rate:.1f} s")
+    print("\n".join(map(printable, lines)))

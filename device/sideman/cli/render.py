@@ -1,4 +1,4 @@
-"""`sideman render`."""
+"""`sideman render`: drum along to a MIDI file, a sound file or a kept gig, offline."""
 
 from pathlib import Path
 from typing import Annotated, Literal
@@ -8,11 +8,12 @@ from typer import Argument, Option
 from sideman.base.quick_start import starting_quickly
 from sideman.base.text import printable
 from sideman.cli.app import new_app
+from sideman.cli.flag_names import TwoNameCommand
 
 app = new_app()
 
 
-@app.command()
+@app.command(cls=TwoNameCommand)
 def render(
     player: Annotated[
         Path, Argument(metavar="IN", help="Your part: a MIDI file, a sound file or a kept .gig.")
@@ -33,9 +34,12 @@ def render(
         int | None, Option(min=0, max=2**63 - 1, help="The same seed gives the same bytes.")
     ] = None,
     bpm: Annotated[float | None, Option(help="The tempo, or where following starts.")] = None,
-    meter: Annotated[str | None, Option(metavar="N", help="Beats in a bar, or a metre like 6/8.")] = None,
+    meter: Annotated[
+        str | None, Option("--meter", "--metre", metavar="N", help="Beats in a bar, or a metre like 6/8.")
+    ] = None,
     tempo: Annotated[
-        Literal["fixed", "follow", "midi"] | None, Option(case_sensitive=False, help="The clock.")
+        Literal["fixed", "follow", "midi"] | None,
+        Option("--clock", "--tempo", case_sensitive=False, help="Where the tempo comes from."),
     ] = None,
     trade: Annotated[int | None, Option(min=1, max=8, metavar="BARS", help="Trade this many bars.")] = None,
     config: Annotated[Path | None, Option(help="A settings file.")] = None,
@@ -67,8 +71,8 @@ def render(
         intensity=intensity,
         seed=seed,
         bpm=bpm,
-        meter=meter,
-        tempo=tempo,
+        metre=meter,
+        clock=tempo,
         trade=trade,
         config=config,
         setlist=setlist,
@@ -77,4 +81,5 @@ def render(
         with_player=with_player,
     )
     written = ", ".join(str(path) for path in (output, log, midi_out, plot) if path)
-    print(printable(f"{sum(beat.beat == 1 for beat in take.beats)} bars: {written}"))
+    bars = sum(beat.beat == 1 for beat in take.beats)
+    print(printable(f"{bars} bars: {written}"))

@@ -1,3 +1,5 @@
+"""`sideman run`: start the daemon, which plays live."""
+
 import math
 import os
 import sys
@@ -9,11 +11,12 @@ import typer
 from sideman.base.errors import SidemanError
 from sideman.base.quick_start import starting_quickly
 from sideman.cli.app import new_app
+from sideman.cli.flag_names import TwoNameCommand
 
 app = new_app()
 
 
-@app.command()
+@app.command(cls=TwoNameCommand)
 def run(
     config: Annotated[
         Path | None,
@@ -29,13 +32,17 @@ def run(
     seconds: Annotated[float | None, typer.Option(metavar="N", help="End after this long.")] = None,
     bpm: Annotated[str | None, typer.Option(metavar="B", help="The tempo.")] = None,
     meter: Annotated[
-        str | None, typer.Option(metavar="N", help="Beats in a bar, or the like of 6/8.")
+        str | None,
+        typer.Option("--meter", "--metre", metavar="N", help="Beats in a bar, or a metre like 6/8."),
     ] = None,
     style: Annotated[str | None, typer.Option(metavar="NAME", help="The style.")] = None,
     reactivity: Annotated[
         str | None, typer.Option(metavar="0..1", help="How closely it follows you.")
     ] = None,
-    tempo: Annotated[str | None, typer.Option(metavar="fixed|follow|midi", help="Who keeps time.")] = None,
+    tempo: Annotated[
+        str | None,
+        typer.Option("--clock", "--tempo", metavar="fixed|follow|midi", help="Where the tempo comes from."),
+    ] = None,
     keys: Annotated[
         bool, typer.Option("--keys", help="Sound your notes on the built-in keyboard voice.")
     ] = False,
@@ -51,7 +58,7 @@ def run(
 
     Start the drummer with the pedal, the panel or `sideman ctl start`. Ctrl-C ends it.
 
-    Example: sideman run --style funk --bpm 96 --tempo follow
+    Example: sideman run --style funk --bpm 96 --clock follow
     """
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, and slow the start
     from sideman.daemon.boot import RunOptions
@@ -89,11 +96,12 @@ def _song(
         ("--bpm", "tempo", bpm),
         ("--style", "style", style),
         ("--reactivity", "reactivity", reactivity),
-        ("--tempo", "clock", clock),
+        ("--clock", "clock", clock),
     ):
+        if text is None:
+            continue
         try:
-            if text is not None:
-                song[name] = parse(name, text)[1]
+            _, song[name] = parse(name, text)
         except SidemanError as error:
             raise SidemanError(option + str(error).removeprefix(name)) from None
     if meter is not None:

@@ -37,17 +37,19 @@ def scene(
     from sideman.studio.scene.live import load_live
     from sideman.studio.scene.offline import LONGEST_SECONDS, blocks
 
-    held = dict(map(_input, inputs or []))
+    input_levels = dict(map(_input, inputs or []))
     live = load_live(file, seed)
     refuse_overwrite([output], [file, *live.files])
-    asked_by = f"{file}: seconds" if seconds is None else "--seconds"
-    seconds = live.settings.seconds if seconds is None else seconds
+    asked_by = "--seconds"
+    if seconds is None:
+        asked_by = f"{file}: seconds"
+        seconds = live.settings.seconds
     longest = LONGEST_SECONDS if output.suffix.lower() == ".flac" else LONGEST_SECONDS / 6
     if not 0 < seconds <= longest:
         raise SidemanError(
             f"{asked_by}: must be above 0 and at most {longest:g}; a .flac file may last a day"
         )
-    for name, value in held.items():
+    for name, value in input_levels.items():
         live.set_input(name, value)
     with audio_writer(output, subtype="PCM_24") as write:
         for block in blocks(live, seconds):
@@ -62,7 +64,8 @@ def scene(
 def _input(setting: str) -> tuple[str, float]:
     from sideman.studio.scene.values import INPUT_WORDS, INPUTS
 
-    name, _, number = (part.strip() for part in setting.lower().partition("="))
+    name, _, number = setting.lower().partition("=")
+    name = name.strip()
     if name not in INPUTS:
         raise SidemanError(f"--input: unknown input {name!r}; choose {INPUT_WORDS}")
     try:

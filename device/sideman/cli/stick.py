@@ -32,7 +32,8 @@ def stick(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The stick,
     try:
         report = import_stick(folder, home(), _tell)
     except (SidemanError, OSError) as error:
-        _tell(f"Nothing imported: {describe(error) if isinstance(error, OSError) else error}")
+        cause = describe(error) if isinstance(error, OSError) else error
+        _tell(f"Nothing imported: {cause}")
         raise
     # Even if nothing is new: an earlier import may have been killed just before it could ask.
     _ask({"do": "reload"})

@@ -1,1 +1,1 @@
-"""Wiring: drivers to engine, control socket, saved state."""
+"""The live program: it connects the drivers to the engine, serves the control socket and saves state."""

@@ -1,4 +1,4 @@
-"""From a command line to a loaded stage.
+"""Reads the settings for `sideman run`, and lays the command line's options over them.
 
 What was asked for by name must load, or the command fails. What the box found by itself may be damaged,
 and then the last good copy or the built-in one plays, and a fault says so.
@@ -30,18 +30,21 @@ class RunOptions:
     song: dict[str, Any] = field(default_factory=dict)
 
     def over(self, settings: Settings) -> Settings:
-        drummer = replace(settings.drummer, keys=settings.drummer.keys or self.keys)
-        return replace(
-            settings,
-            song=replace(settings.song, **self.song),
-            drummer=replace(drummer, corpora=(str(self.corpus.absolute()),)) if self.corpus else drummer,
-            audio=replace(settings.audio, card=self.card) if self.card else settings.audio,
-        )
+        drummer = settings.drummer
+        audio = settings.audio
+        if self.keys:
+            drummer = replace(drummer, keys=True)
+        if self.corpus:
+            drummer = replace(drummer, corpora=(str(self.corpus.absolute()),))
+        if self.card:
+            audio = replace(audio, card=self.card)
+        return replace(settings, song=replace(settings.song, **self.song), drummer=drummer, audio=audio)
 
 
 def read_settings(options: RunOptions, forgiving: bool) -> tuple[Settings, list[str]]:
     """The settings, and what was wrong with them."""
-    path, last_good = home() / FILE_NAME, state_folder() / "last-good.toml"
+    path = home() / FILE_NAME
+    last_good = state_folder() / "last-good.toml"
     if options.config or not forgiving or not path.exists():
         return options.over(load_settings(options.config)), []
     try:
@@ -51,9 +54,11 @@ def read_settings(options: RunOptions, forgiving: bool) -> tuple[Settings, list[
         settings = parse_settings(text, path)
     except SidemanError as error:
         try:
-            settings, instead = parse_settings(read_text(last_good), path), "the last good settings"
+            settings = parse_settings(read_text(last_good), path)
+            instead = "the last good settings"
         except SidemanError:
-            settings, instead = Settings(), "the default settings"
+            settings = Settings()
+            instead = "the default settings"
         return options.over(settings), [f"Using {instead}: {error}"]
     if text.strip():
         _keep_copy(text, last_good)

@@ -27,15 +27,17 @@ class Faults:
 
     def report(self, key: str, text: str, detail: str = "", brief: bool = False) -> None:
         """`text` fits the display; `detail` is added in the log. A brief fault clears itself."""
-        self._faults[key] = _Fault(text, detail, time.monotonic() + BRIEF_SECONDS if brief else math.inf)
+        until = time.monotonic() + BRIEF_SECONDS if brief else math.inf
+        self._faults[key] = _Fault(text, detail, until)
 
     def clear(self, key: str) -> None:
         self._faults.pop(key, None)
 
     def replace(self, group: str, texts: list[str]) -> None:
         """Make `texts` the only faults of their group."""
-        for key in [key for key in list(self._faults) if key.startswith(f"{group}:")]:
-            self.clear(key)
+        for key in list(self._faults):
+            if key.startswith(f"{group}:"):
+                self.clear(key)
         for text in texts:
             self.report(f"{group}:{text}", text)
 
@@ -58,7 +60,8 @@ class Faults:
 
 def where(error: BaseException) -> str:
     """An unexpected error and the line that raised it, without reading any file."""
-    trace, place = error.__traceback__, ""
+    trace = error.__traceback__
+    place = ""
     while trace:
         place = f" in {trace.tb_frame.f_globals.get('__name__')}, line {trace.tb_lineno}"
         trace = trace.tb_next

@@ -20,16 +20,20 @@ _log = logging.getLogger(__name__)
 
 def prepare(options: RunOptions, play: Path | None, seconds: float | None, wait: bool) -> Daemon:
     settings, complaints = read_settings(options, forgiving=True)
-    part, overrides = None, options.song
+    part = None
+    overrides = options.song
     if play:
         from sideman.drummer.offline.input import read_input
 
         part = read_input(play, settings, options.song.get("tempo"), options.song.get("metre"))
-        settings, overrides = replace(settings, song=part.settings.song), overrides | song_of(part)
-    strict = options.corpus or "style" in options.song or (options.config and not is_service())
+        settings = replace(settings, song=part.settings.song)
+        overrides = overrides | song_of(part)
+    names_music = bool(options.corpus) or "style" in options.song
+    names_settings = bool(options.config) and not is_service()
+    forgiving = not names_music and not names_settings  # what was asked for by name must load
     return Daemon(
         settings,
-        load_assets(settings, forgiving=not strict, **overrides),
+        load_assets(settings, forgiving=forgiving, **overrides),
         part=part,
         seconds=seconds,
         wait_for_card=wait or is_service(),
@@ -40,11 +44,12 @@ def prepare(options: RunOptions, play: Path | None, seconds: float | None, wait:
 
 
 def check(options: RunOptions) -> str:
-    """Compile what a gig may come to need, play a few bars to nobody, and say what was loaded."""
-    from sideman.listen.audio import listener as audio
+    """Compile what a gig may come to need, play a few bars without sound, and say what was loaded."""
+    from sideman.listen.audio import listener
 
-    assets = load_assets(read_settings(options, forgiving=False)[0], forgiving=False, **options.song)
-    audio.warm_up()
+    settings, _ = read_settings(options, forgiving=False)
+    assets = load_assets(settings, forgiving=False, **options.song)
+    listener.warm_up()
     samples.warm_up()
     for fault in assets.faults:
         _log.warning("%s", fault)
@@ -59,7 +64,7 @@ def check(options: RunOptions) -> str:
         "bars": len(assets.repertoire.corpus),
         "styles": len(assets.repertoire.styles),
         "kits": len(assets.bank.kits),
-        "songs": len(assets.songs) * assets.has_setlist,
+        "songs": len(assets.songs) if assets.has_setlist else 0,
         "personalities": len(assets.personalities),
     }
     return "Ready to play. " + ", ".join(f"{what}: {count}" for what, count in counts.items())

@@ -1,4 +1,4 @@
-"""The daemon: the one file that wires the drivers to the engine."""
+"""The daemon: opens the drivers, connects them to the engine, and starts and stops the threads."""
 
 from __future__ import annotations
 
@@ -18,6 +18,7 @@ from msgspec import structs
 
 from sideman.base.errors import SidemanError
 from sideman.base.paths import home
+from sideman.daemon import monitor
 from sideman.daemon.audio.engine_host import EngineHost
 from sideman.daemon.audio.loop import AudioLoop
 from sideman.daemon.audio.output import NoSoundCardError, Output
@@ -42,8 +43,9 @@ __all__ = ["Daemon", "NoSoundCardError", "play"]
 
 SWITCH_SECONDS = 0.0005
 """How long the audio thread may have to ask for the GIL. Python's own 5 ms is a whole block."""
-CHORE_SECONDS = 0.1
 RING_FRAMES = 2 * RATE
+
+_THREADS_WITH_DRIVERS = {"audio", "MIDI out", "MIDI ports", "capture"}
 
 _log = logging.getLogger(__name__)
 
@@ -51,18 +53,20 @@ _log = logging.getLogger(__name__)
 def play(settings: Settings, part: PlayerInput) -> None:
     """Play along to a part in real time, until it ends. Raises `NoSoundCardError` before any sound."""
     settings = structs.replace(settings, song=part.settings.song, drummer=part.settings.drummer)
-    overrides = song_of(part) | ({"style": settings.song.style} if settings.song.style else {})
+    overrides = song_of(part)
+    if settings.song.style:
+        overrides["style"] = settings.song.style
     with Daemon(settings, load_assets(settings, **overrides), part=part, overrides=overrides) as daemon:
         daemon.run()
 
 
 def song_of(part: PlayerInput) -> dict[str, Any]:
-    """What a set list's songs must give up in order to be in time with a part."""
+    """The tempo and metre that every song must take in order to be in time with a part."""
     return {"tempo": part.settings.song.tempo, "metre": part.settings.song.metre}
 
 
 class Daemon:
-    """Entering it opens the hardware and starts the threads; `run` then does the chores until the end.
+    """Entering it starts the threads; `run` then watches the engine until the end.
 
     `overrides` are what the command line set in every song. No pot takes those at the start.
     """
@@ -81,12 +85,15 @@ class Daemon:
         power_off: Callable[[], None] = systemd.power_off,
     ) -> None:
         samples.warm_up()
-        self._seconds, self._power_off = seconds, power_off
-        self._leaving = self._powering_off = False
-        self._notice, self._late_decisions, self._fed_frame = "", 0, -1
-        self.faults = faults = Faults()
+        self._seconds = seconds
+        self._power_off = power_off
+        self._leaving = False
+        self._powering_off = False
+        faults = Faults()
+        self.faults = faults
         faults.replace("files", [*complaints, *assets.faults])
-        self._threads, self._jobs = Threads(settings.audio.priority, faults), Jobs()
+        self._threads = Threads(settings.audio.priority, faults)
+        self._jobs = Jobs()
         with ExitStack() as opened:
             self._server = self._listen(may_share=part is not None)
             if self._server:
@@ -100,23 +107,33 @@ class Daemon:
             self._state = None if part else State(runtime, settings, faults)
             snapshot = self._state.recall() if self._state else None
             self._gigs = GigRecorder(home() / "gigs", round(settings.gigs.keep_mb * 2**20), faults)
-            self.host = host = EngineHost(assets, self._jobs, faults, self._gigs, snapshot)
-            host.part, host.ends_with_part = part, seconds is None
+            host = EngineHost(assets, self._jobs, faults, self._gigs, snapshot)
+            self.host = host
+            self._monitor = monitor.Monitor(host, faults)
+            host.part = part
+            host.ends_with_part = seconds is None
             self.loop = AudioLoop(host, self.output, settings.audio, faults)
             reread = read_settings or (lambda: (settings, []))
             self._reloader = reloader.Reloader(reread, host, self._state, faults, overrides)
             self._commands = Commands(host, self.status, self._reloader.ask)
-            in_charge = {"volume"} if assets.has_setlist else {*pins.POTS} - {*overrides}
-            self.rig = Peripherals(
+            self.peripherals = Peripherals(
                 settings,
                 host,
                 faults,
-                pots_in_charge=() if host.snapshot.playing else in_charge,
+                pots_in_charge=self._pots_in_charge(overrides),
                 shut_down=self._ask_power_off,
                 message=lambda: self._commands.message,
             )
-            opened.callback(self.rig.close)
+            opened.callback(self.peripherals.close)
             self._opened = opened.pop_all()
+
+    def _pots_in_charge(self, overrides: Mapping[str, object]) -> set[str]:
+        """The pots whose positions set their controls at the start."""
+        if self.host.snapshot.playing:
+            return set()
+        if self.host.assets.has_setlist:
+            return {"volume"}
+        return set(pins.POTS) - set(overrides)
 
     def _listen(self, may_share: bool) -> Server | None:
         try:
@@ -132,12 +149,14 @@ class Daemon:
         self._switch_seconds = sys.getswitchinterval()
         sys.setswitchinterval(SWITCH_SECONDS)
         threads = self._threads
-        self._realtime = realtime.set_priority(threads.priority("chores"))
-        self._locked = self._realtime and realtime.lock_memory()
+        self._realtime = realtime.set_priority(threads.priority("main"))
+        self._locked = False
+        if self._realtime:
+            self._locked = realtime.lock_memory()
         if threads.priority("audio") and not self._realtime:
             _log.info("real-time priority is not allowed here: other programs may make the sound drop out")
         threads.start("solver", self._jobs.step)
-        self.rig.start(threads)
+        self.peripherals.start(threads)
         threads.start("card finder", self.output.look, 0.25)
         threads.start("saving", self._save, 0.2)
         threads.start("reloading", self._reloader.step, reloader.PAUSE_SECONDS)
@@ -152,7 +171,7 @@ class Daemon:
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         systemd.notify("STOPPING=1")
         stuck = self._threads.stop()
-        if not {"audio", "MIDI out", "MIDI ports", "capture"} & {*stuck}:  # else they still use their drivers
+        if _THREADS_WITH_DRIVERS.isdisjoint(stuck):  # a stuck thread may still be using its driver
             self._opened.close()
         if "saving" not in stuck:
             self._save(leaving=kind in (None, KeyboardInterrupt))
@@ -167,12 +186,16 @@ class Daemon:
         """Until a signal, `leave`, or the end of the part or of the seconds."""
         with ExitStack() as handlers:
             if threading.current_thread() is threading.main_thread():
-                handlers.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, self.leave))
-            # After the start, but now: switching replies on in a song must not read the disk.
+                handler_before = signal.signal(signal.SIGTERM, self.leave)
+                handlers.callback(signal.signal, signal.SIGTERM, handler_before)
+            # Imported after the start, but before a song: switching answers on must not read the disk.
             import_module("sideman.drummer.answers.responder")
-            while not self._leaving and (left := self._frames_left()) > 0:
-                self._do_chores()
-                time.sleep(min(CHORE_SECONDS, left / RATE))
+            while not self._leaving:
+                frames_left = self._frames_left()
+                if frames_left <= 0:
+                    break
+                self._monitor.step()
+                time.sleep(min(monitor.PAUSE_SECONDS, frames_left / RATE))
 
     def leave(self, *_: object) -> None:
         self._leaving = True
@@ -182,19 +205,6 @@ class Daemon:
         if self._seconds is not None:
             return self._seconds * RATE - host.frame
         return RATE if host.part_ends is None else host.part_ends + RING_FRAMES - host.frame
-
-    def _do_chores(self) -> None:
-        if (frame := self.host.healthy_frame) != self._fed_frame:
-            self._fed_frame = frame
-            systemd.notify("WATCHDOG=1")
-        if (notice := self.host.status.notice) != self._notice:
-            self._notice = notice
-            if notice:
-                self.faults.report("notice", notice[:1].upper() + notice[1:], brief=True)
-        if (late := self.host.status.late_decisions) > self._late_decisions:
-            self.faults.report("late", "Slow to decide: the groove goes on", brief=True)
-        self._late_decisions = late
-        self.faults.log()
 
     def _save(self, leaving: bool = False) -> None:
         if self._state:
@@ -217,7 +227,7 @@ class Daemon:
         return {
             **structs.asdict(self.host.status),
             "audio": str(self.output.card or ""),
-            **self.rig.status(),
+            **self.peripherals.status(),
             "seconds": round(self.host.frame / RATE, 3),
             "underruns": self.loop.underruns,
             "load": round(self.loop.load, 4),

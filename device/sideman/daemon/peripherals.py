@@ -1,4 +1,4 @@
-"""The optional hardware: MIDI, panel, display and audio input. What is absent is said once, and left out."""
+"""Opens the optional hardware: MIDI, panel, display and audio input. What is absent is logged once."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from sideman.daemon.audio.engine_host import EngineHost
 from sideman.daemon.faults import Faults
-from sideman.daemon.midi import ports as keyboards
+from sideman.daemon.midi import ports
 from sideman.daemon.panel import panel
 from sideman.daemon.settings import Settings
 from sideman.daemon.threads import Threads
@@ -34,13 +34,13 @@ class Peripherals:
         shut_down: Callable[[], None],
         message: Callable[[], tuple[str, float]],
     ) -> None:
-        self.keyboards: keyboards.PortWatcher | None = None
+        self.keyboards: ports.PortWatcher | None = None
         self.panel: panel.Panel | None = None
         self.display: Display | None = None
         self.capture: AudioCapture | None = None
         try:
             if settings.midi.api != "none":
-                self.keyboards = keyboards.PortWatcher(settings.midi, host, faults)
+                self.keyboards = ports.PortWatcher(settings.midi, host, faults)
         except OSError as error:
             _log.info("no MIDI keyboard (%s): playing on without one", error)
         try:
@@ -68,7 +68,7 @@ class Peripherals:
     def start(self, threads: Threads) -> None:
         if self.keyboards:
             threads.start("MIDI out", self.keyboards.sender.step)
-            threads.start("MIDI ports", self.keyboards.step, keyboards.PAUSE_SECONDS)
+            threads.start("MIDI ports", self.keyboards.step, ports.PAUSE_SECONDS)
         if self.panel:
             threads.start("panel", self.panel.step, panel.PAUSE_SECONDS)
         if self.display:
@@ -77,13 +77,14 @@ class Peripherals:
             threads.start("capture", self.capture.step)
 
     def status(self) -> dict[str, Any]:
+        capture_card = self.capture.card if self.capture else None
         return {
             "midi_inputs": self.keyboards.ports.inputs if self.keyboards else [],
             "midi_outputs": self.keyboards.ports.outputs if self.keyboards else [],
             "panel": bool(self.panel),
             "pots": bool(self.panel and self.panel.has_pots),
             "display": bool(self.display and self.display.oled),
-            "capture": str((self.capture and self.capture.card) or ""),
+            "capture": str(capture_card or ""),
         }
 
     def close(self) -> None:

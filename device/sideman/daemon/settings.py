@@ -104,35 +104,38 @@ def parse_settings(text: str, path: Path) -> Settings:
     settings = parse_toml(text, Settings, str(path))
     folder = path.absolute().parent
 
-    def located(name: str) -> str:
-        try:
-            return name and str(folder / Path(name).expanduser())
-        except RuntimeError:  # ~nobody
-            return str(folder / name)
-
-    def name_or_path(name: str) -> str:
-        """Kits and personalities also go by bare names, which are looked up elsewhere."""
-        is_path = "/" in name or name.lower().endswith((".toml", ".h2drumkit"))
-        return located(name) if is_path or (name and _holds(folder, name)) else name
-
-    song, drummer = settings.song, settings.drummer
-    return replace(
-        settings,
-        song=replace(
-            song,
-            scene=located(song.scene),
-            kit=name_or_path(song.kit),
-            personality=name_or_path(song.personality) if "." in song.personality else song.personality,
-        ),
-        drummer=replace(
-            drummer,
-            corpora=tuple(
-                "builtin" if name.lower() == "builtin" else located(name) for name in drummer.corpora
-            ),
-            kits=tuple(map(name_or_path, drummer.kits)),
-            setlist=located(drummer.setlist),
-        ),
+    song = settings.song
+    song = replace(song, scene=_located(folder, song.scene), kit=_name_or_path(folder, song.kit))
+    if "." in song.personality:
+        song = replace(song, personality=_name_or_path(folder, song.personality))
+    drummer = replace(
+        settings.drummer,
+        corpora=tuple(_corpus_path(folder, name) for name in settings.drummer.corpora),
+        kits=tuple(_name_or_path(folder, name) for name in settings.drummer.kits),
+        setlist=_located(folder, settings.drummer.setlist),
     )
+    return replace(settings, song=song, drummer=drummer)
+
+
+def _located(folder: Path, name: str) -> str:
+    if not name:
+        return ""
+    try:
+        return str(folder / Path(name).expanduser())
+    except RuntimeError:  # ~nobody
+        return str(folder / name)
+
+
+def _corpus_path(folder: Path, name: str) -> str:
+    return "builtin" if name.lower() == "builtin" else _located(folder, name)
+
+
+def _name_or_path(folder: Path, name: str) -> str:
+    """Kits and personalities also go by bare names, which are looked up elsewhere."""
+    is_path = "/" in name or name.lower().endswith((".toml", ".h2drumkit"))
+    if is_path or _holds(folder, name):
+        return _located(folder, name)
+    return name
 
 
 def _holds(folder: Path, name: str) -> bool:

@@ -1,8 +1,9 @@
-"""The daemon's threads.
+"""Starts the daemon's threads at their priorities, and queues the solver's jobs.
 
-They share one GIL, and the audio thread can take it only from a thread that is running. So every one of
-them is real-time, each a little below the audio: no other program can push one aside while it holds the GIL.
-The exception loads between songs. Its seconds of work would starve the kernel's own sound threads.
+The threads share one GIL, and the audio thread can take it only from a thread that is running. So each is
+real-time, a little below the audio: no other program can push one aside while it holds the GIL. The one
+exception is the thread that reloads between songs, whose seconds of work would starve the kernel's own
+sound threads.
 """
 
 import queue
@@ -14,21 +15,22 @@ from sideman.daemon.faults import Faults, where
 from sideman.drivers.realtime import set_priority
 
 STEPS_BELOW_AUDIO = {"audio": 0, "MIDI out": 1, "solver": 2, "capture": 3, "panel": 4}
-CHORES_BELOW_AUDIO = 10
+OTHERS_BELOW_AUDIO = 10
 HEAD_START_SECONDS = 0.003
 
 
 class Threads:
     def __init__(self, audio_priority: int, faults: Faults) -> None:
-        self._audio_priority, self._faults = audio_priority, faults
+        self._audio_priority = audio_priority
+        self._faults = faults
         self._threads: list[threading.Thread] = []
         self._stopping = False
 
     def priority(self, name: str) -> int:
-        if name == "reloading":
+        if name == "reloading" or not self._audio_priority:
             return 0
-        below = STEPS_BELOW_AUDIO.get(name, CHORES_BELOW_AUDIO)
-        return self._audio_priority and max(self._audio_priority - below, 1)
+        below = STEPS_BELOW_AUDIO.get(name, OTHERS_BELOW_AUDIO)
+        return max(self._audio_priority - below, 1)
 
     def start(self, name: str, step: Callable[[], None], pause_seconds: float = 0.0) -> None:
         """Call `step` over and over. If it raises, that is a fault, and it is called again."""
@@ -44,8 +46,9 @@ class Threads:
                 if pause_seconds:
                     time.sleep(pause_seconds)
 
-        self._threads.append(threading.Thread(target=work, name=name, daemon=True))
-        self._threads[-1].start()
+        thread = threading.Thread(target=work, name=name, daemon=True)
+        self._threads.append(thread)
+        thread.start()
 
     def stop(self, seconds: float = 2.0) -> list[str]:
         """Let each thread finish its step, and return the names of any that do not."""
@@ -61,11 +64,13 @@ class Jobs:
 
     def __init__(self) -> None:
         self._waiting: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
-        self._submitted = self._done = 0
+        self._submitted = 0
+        self._done = 0
         self._submitted_at = 0.0
 
     def submit(self, job: Callable[[], None]) -> None:
-        self._submitted, self._submitted_at = self._submitted + 1, time.monotonic()
+        self._submitted = self._submitted + 1
+        self._submitted_at = time.monotonic()
         self._waiting.put(job)
 
     def give_head_start(self) -> None:

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from sideman.base.text import fold
 
-PROC, DEV = Path("/proc/asound"), Path("/dev/snd")
+PROC = Path("/proc/asound")
+DEV = Path("/dev/snd")
 
 _CARD = re.compile(r"^ *(\d+) \[(\S+) *\]: *(.*?) - (.*)$", re.MULTILINE)
 _INSTRUMENT = re.compile(r"piano|keyboard|synth|roland|yamaha|korg|casio|kawai|nord|clavia", re.IGNORECASE)
@@ -38,8 +39,10 @@ def list_cards(capture: bool = False) -> list[Card]:
     except OSError:
         return []
     cards = []
+    direction = "c" if capture else "p"
     for number, card_id, driver, name in _CARD.findall(listing):
-        if devices := re.findall(rf"pcmC{number}D(\d+){'c' if capture else 'p'}", nodes):
+        devices = re.findall(rf"pcmC{number}D(\d+){direction}", nodes)
+        if devices:
             rank = _rank(driver, name, has_midi=f"midiC{number}D" in nodes)
             cards.append(Card(card_id, name.strip(), min(map(int, devices)), rank))
     return sorted(cards, key=lambda card: (card.rank, card.id))

@@ -26,10 +26,9 @@ class GpioPanel:
                 self._led = gpiozero.OutputDevice(pins.LED)
             except Exception as error:  # each pin library has errors of its own
                 self.close()
-                absent = isinstance(error, gpiozero.BadPinFactory)
-                raise OSError(
-                    "this machine has no GPIO pins that we can open" if absent else str(error)
-                ) from None
+                if isinstance(error, gpiozero.BadPinFactory):
+                    raise OSError("this machine has no GPIO pins that we can open") from None
+                raise OSError(str(error)) from None
             with suppress(Exception):  # without SPI the buttons still work
                 self._channels = {
                     channel: gpiozero.MCP3008(channel, port=pins.ADC_SPI_PORT, device=pins.ADC_SPI_DEVICE)

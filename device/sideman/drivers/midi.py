@@ -1,89 +1,23 @@
-"""Every MIDI port that comes and goes, through python-rtmidi.
+"""Reads from and sends to MIDI ports through python-rtmidi.
 
 Input is polled, not called back: RtMidi's own thread fills a bounded queue without the GIL, so a
-flood cannot hold up the audio, and its timestamps survive. A client whose device has gone is kept for
-the next device, so no number of replugs uses up the sequencer's slots.
+flood cannot hold up the audio, and its timestamps survive.
 """
 
 import os
-import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import rtmidi
 
+from sideman.drivers.midi_links import Links
 from sideman.drivers.midi_wiring import AlsaWiring, JackWiring, Wiring
 
 OWN_NAME = "Sideman"
 SEQUENCER = Path("/dev/snd/seq")
 MOST_PER_POLL = 256
-
-_PORT = "port"
-
-
-class _Link:
-    """One client of ours, connected to at most one device."""
-
-    def __init__(self, client: Any, name: str) -> None:
-        self.client, self.name = client, name
-        self.last_time = 0.0
-
-
-class _Links:
-    def __init__(self, make: Callable[[str], Any], prefix: str, wiring: Wiring) -> None:
-        self._make, self._prefix, self._wiring = make, prefix, wiring
-        self._spare = [self._new(1)]
-        self._scout = make(f"{prefix} scout")
-        self.open: dict[str, _Link] = {}
-        """Replaced whole and never changed, so that other threads can go through it."""
-        self.using = threading.Lock()
-
-    def _new(self, number: int) -> _Link:
-        name = f"{self._prefix} {number}"
-        return _Link(self._make(name), name)
-
-    def scan(self, wanted: Callable[[str], bool]) -> list[str]:
-        """Match the links to the ports that exist, and return those that were lost."""
-        names = [name for name in self._scout.get_ports() if name and wanted(name)]
-        lost = [
-            name
-            for name, link in self.open.items()
-            if name not in names or not self._wiring.is_connected(link.name, _PORT)
-        ]
-        for name in lost:
-            self._close(name)
-        for name in names:
-            if name not in self.open:
-                self._open(name)
-        return lost
-
-    def _open(self, name: str) -> None:
-        link = self._spare.pop() if self._spare else self._new(len(self.open) + 1)
-        try:
-            link.client.open_port(link.client.get_ports().index(name), _PORT)
-        except (ValueError, rtmidi.RtMidiError):  # it has gone again, or is busy: the next scan will see
-            self._spare.append(link)
-            link.client.close_port()
-        else:
-            self.open = {**self.open, name: link}
-
-    def _close(self, name: str) -> None:
-        link = self.open[name]
-        with self.using:
-            self.open = {other: each for other, each in self.open.items() if other != name}
-        self._spare.append(link)
-        link.client.close_port()
-        if isinstance(link.client, rtmidi.MidiIn):
-            while link.client.get_message():  # the next device must not inherit these
-                pass
-
-    def delete(self) -> None:
-        for name in list(self.open):
-            self._close(name)
-        for client in (self._scout, *(link.client for link in self._spare)):
-            client.delete()
 
 
 class MidiPorts:
@@ -92,14 +26,15 @@ class MidiPorts:
     def __init__(
         self, api: str, inputs: Iterable[str] = (), ignore: Iterable[str] = (), outputs: Iterable[str] = ()
     ) -> None:
-        self._inputs, self._ignore, self._outputs = tuple(inputs), tuple(ignore), tuple(outputs)
+        self._inputs = tuple(inputs)
+        self._ignore = tuple(ignore)
+        self._outputs = tuple(outputs)
         prefix = f"{OWN_NAME} {os.getpid()}"
         if api == "auto":
             api = "jack" if not SEQUENCER.exists() and "JACK_DEFAULT_SERVER" in os.environ else "alsa"
         if api == "alsa" and not os.access(SEQUENCER, os.R_OK | os.W_OK):
-            raise OSError(
-                f"no ALSA sequencer: {SEQUENCER} is {'closed to us' if SEQUENCER.exists() else 'absent'}"
-            )
+            cause = "closed to us" if SEQUENCER.exists() else "absent"
+            raise OSError(f"no ALSA sequencer: {SEQUENCER} is {cause}")
         code = rtmidi.API_UNIX_JACK if api == "jack" else rtmidi.API_LINUX_ALSA
         if code not in rtmidi.get_compiled_api():
             raise OSError(f"python-rtmidi was built without {api}")
@@ -110,10 +45,10 @@ class MidiPorts:
             client.ignore_types(sysex=True, timing=False, active_sense=True)
             return client
 
-        self._in = _Links(listener, f"{prefix} in", self._wiring)
+        self._in = Links(listener, f"{prefix} in", self._wiring)
         self._out = None
         if self._outputs:
-            self._out = _Links(lambda name: rtmidi.MidiOut(code, name), f"{prefix} out", self._wiring)
+            self._out = Links(lambda name: rtmidi.MidiOut(code, name), f"{prefix} out", self._wiring)
         self._own = rtmidi.MidiOut(code, OWN_NAME)
         self._own.open_virtual_port("out")
         self._polled = 0.0
@@ -145,12 +80,14 @@ class MidiPorts:
             messages = []
             for name, link in self._in.open.items():
                 for _ in range(MOST_PER_POLL):
-                    if not (got := link.client.get_message()):
+                    received = link.client.get_message()
+                    if not received:
                         break
+                    data, gap_seconds = received
                     # RtMidi gives only the gap since the port's last message. That it came between two
                     # polls pins the sum of the gaps to our clock.
-                    link.last_time = min(max(link.last_time + got[1], self._polled), now)
-                    messages.append((link.last_time, name, got[0]))
+                    link.last_time = min(max(link.last_time + gap_seconds, self._polled), now)
+                    messages.append((link.last_time, name, data))
             self._polled = now
             return messages
         finally:

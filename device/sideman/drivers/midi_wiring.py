@@ -36,8 +36,10 @@ class JackWiring:
     _NO_START_SERVER = 1
 
     def __init__(self, name: str) -> None:
-        self._jack = jack = ctypes.CDLL("libjack.so.0")
-        jack.jack_client_open.restype = jack.jack_port_by_name.restype = ctypes.c_void_p
+        jack = ctypes.CDLL("libjack.so.0")
+        self._jack = jack
+        jack.jack_client_open.restype = ctypes.c_void_p
+        jack.jack_port_by_name.restype = ctypes.c_void_p
         jack.jack_set_error_function(ctypes.CDLL(None).getpid)  # does nothing: we report failures ourselves
         self._client = ctypes.c_void_p(jack.jack_client_open(name.encode(), self._NO_START_SERVER, None))
         if not self._client:

@@ -20,7 +20,8 @@ class Oled:
             raise OSError(str(error)) from None
         try:
             self._serial.command(_NOTHING)  # luma would keep a half-made device until the process ends
-            self._device = (sh1106 if chip == "sh1106" else ssd1306)(self._serial, rotate=2 * upside_down)
+            device_type = sh1106 if chip == "sh1106" else ssd1306
+            self._device = device_type(self._serial, rotate=2 if upside_down else 0)
         except (Error, OSError) as error:
             self._serial.cleanup()
             raise OSError(str(error)) from None

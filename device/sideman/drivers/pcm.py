@@ -47,13 +47,20 @@ class _Stream:
 
         def opened(frames: int) -> alsaaudio.PCM:
             return alsaaudio.PCM(
-                kind, alsaaudio.PCM_NONBLOCK, name, rate=RATE, channels=channels,
-                format=alsaaudio.PCM_FORMAT_S16_LE, periodsize=frames, periods=periods,
-            )  # fmt: skip
+                kind,
+                alsaaudio.PCM_NONBLOCK,
+                name,
+                rate=RATE,
+                channels=channels,
+                format=alsaaudio.PCM_FORMAT_S16_LE,
+                periodsize=frames,
+                periods=periods,
+            )
 
         try:
             self._pcm = opened(period_frames)
-            if (rate := self._pcm.info()["rate"]) > RATE:  # keep the buffer as long in time
+            rate = self._pcm.info()["rate"]
+            if rate > RATE:  # keep the buffer as long in time
                 self.close()
                 self._pcm = opened(period_frames * rate // RATE)
             info = self._pcm.info()
@@ -81,13 +88,13 @@ class _Stream:
     def _wait(self, deadline: float) -> None:
         """Sleep until the card wants attention."""
         for false_alarms in itertools.count():
-            if (left := deadline - time.monotonic()) <= 0:
+            left_seconds = deadline - time.monotonic()
+            if left_seconds <= 0:
                 raise CardError("it has stopped answering")
-            ready = dict(self._poll.poll(1000 * left))
+            ready = dict(self._poll.poll(1000 * left_seconds))
+            events = [(each, ready.get(each, 0)) for each, _ in self._descriptors]
             # Plugins clear their wake-up here, and say whether it was a real one.
-            if self._pcm.polldescriptors_revents(
-                [(each, ready.get(each, 0)) for each, _ in self._descriptors]
-            ):
+            if self._pcm.polldescriptors_revents(events):
                 return
             if false_alarms:  # never spin at real-time priority
                 time.sleep(0.0005)
@@ -115,9 +122,11 @@ class Playback(_Stream):
         deadline = time.monotonic() + STALL_SECONDS
         try:
             while data:
-                if (written := self._pcm.write(data)) < 0:
+                written = self._pcm.write(data)
+                if written < 0:
                     return False
-                if data := data[written * self._frame_bytes :]:
+                data = data[written * self._frame_bytes :]
+                if data:
                     self._wait(deadline)
         except alsaaudio.ALSAAudioError as error:
             raise _card_error(error) from None
@@ -125,7 +134,8 @@ class Playback(_Stream):
 
     def queued_frames(self) -> float | None:
         """How long until the next frame sounds. 0 from a PCM that keeps no time; None after an underrun."""
-        if (free := self._pcm.avail()) < 0:
+        free = self._pcm.avail()
+        if free < 0:
             return None
         if free >= self._buffer_size:
             return 0.0
@@ -149,14 +159,17 @@ class Recording(_Stream):
         """Wait for the next mono frames."""
         deadline = time.monotonic() + STALL_SECONDS
         try:
-            while (got := self._pcm.read())[0] <= 0:
-                if got[0] == -errno.EPIPE and time.monotonic() < deadline:
+            while True:
+                length, data = self._pcm.read()
+                if length > 0:
+                    break
+                if length == -errno.EPIPE and time.monotonic() < deadline:
                     self.overruns += 1
                 else:
                     self._wait(deadline)
         except alsaaudio.ALSAAudioError as error:
             raise _card_error(error) from None
-        audio = samples.decode(got[1], self.format, self.channels)
+        audio = samples.decode(data, self.format, self.channels)
         mono = np.ascontiguousarray(audio[:, self._channel - 1]) if self._channel else audio.mean(axis=1)
         return self._resampler.resample_chunk(mono) if self._resampler else mono
 

@@ -35,11 +35,15 @@ LED = 25
 POTS = {"reactivity": 0, "intensity": 1, "tempo": 2, "volume": 3}
 """The MCP3008 channel of each wiper."""
 
-ADC_LOW_CHANNEL, ADC_HIGH_CHANNEL = 6, 7
-"""Tied to ground and to 3.3 V. An absent chip reads alike on both, so it is never taken for pots at zero."""
+ADC_LOW_CHANNEL = 6
+"""Tied to ground."""
+ADC_HIGH_CHANNEL = 7
+"""Tied to 3.3 V. An absent chip reads alike on both channels, so it is never taken for pots at zero."""
 
-ADC_SPI_PORT, ADC_SPI_DEVICE = 0, 0
-OLED_I2C_PORT, OLED_ADDRESS = 1, 0x3C
+ADC_SPI_PORT = 0
+ADC_SPI_DEVICE = 0
+OLED_I2C_PORT = 1
+OLED_ADDRESS = 0x3C
 
 BUSES = {
     "SPI": {"CE0": 8, "CE1": 7, "MISO": 9, "MOSI": 10, "SCLK": 11},

@@ -6,15 +6,21 @@ import os
 import resource
 from contextlib import suppress
 
-_MCL_CURRENT, _MCL_FUTURE, _MCL_ONFAULT = 1, 2, 4
+_MCL_CURRENT = 1
+_MCL_FUTURE = 2
+_MCL_ONFAULT = 4
 
 
 def set_priority(priority: int) -> bool:
     """Give the calling thread a first-in first-out priority; 0 makes it an ordinary thread."""
     allowed = resource.getrlimit(resource.RLIMIT_RTPRIO)[0]
-    for attempt in (priority, *([allowed] if 0 < allowed < priority else [])):
+    attempts = [priority]
+    if 0 < allowed < priority:
+        attempts.append(allowed)
+    for attempt in attempts:
+        policy = os.SCHED_FIFO if attempt else os.SCHED_OTHER
         with suppress(OSError):
-            os.sched_setscheduler(0, os.SCHED_FIFO if attempt else os.SCHED_OTHER, os.sched_param(attempt))
+            os.sched_setscheduler(0, policy, os.sched_param(attempt))
             return attempt > 0
     return False
 

@@ -1,4 +1,4 @@
-"""Between our floats and the sample formats that cards offer."""
+"""Converts between floats and the sample formats that sound cards offer."""
 
 from typing import Any
 
@@ -29,7 +29,9 @@ def encode(audio: Audio, form: str, channels: int) -> bytes:
         return audio.astype("<f4").tobytes()
     whole = np.empty(audio.size, np.int16 if width == 2 else np.int32)
     _round(audio.ravel(), 2.0 ** (bits - 1), whole)
-    return (whole.view(np.uint8).reshape(-1, 4)[:, :3] if width == 3 else whole).tobytes()
+    if width == 3:
+        return whole.view(np.uint8).reshape(-1, 4)[:, :3].tobytes()
+    return whole.tobytes()
 
 
 @kernel

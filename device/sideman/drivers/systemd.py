@@ -1,4 +1,4 @@
-"""What we tell systemd, and ask of it."""
+"""Sends notifications to systemd, and asks it to switch the machine off."""
 
 import os
 import socket
@@ -12,11 +12,13 @@ def is_service() -> bool:
 
 def notify(message: str) -> None:
     """Send a line such as `READY=1`, if systemd is listening. Never waits."""
-    if address := os.environ.get("NOTIFY_SOCKET"):
-        with suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as line:
-            line.sendto(
-                message.encode(), socket.MSG_DONTWAIT, "\0" + address[1:] if address[0] == "@" else address
-            )
+    address = os.environ.get("NOTIFY_SOCKET")
+    if not address:
+        return
+    if address.startswith("@"):  # an abstract socket
+        address = "\0" + address[1:]
+    with suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as line:
+        line.sendto(message.encode(), socket.MSG_DONTWAIT, address)
 
 
 def power_off() -> None:

@@ -1,1 +1,1 @@
-"""The engine: transport, song form, scheduler, controllers."""
+"""The engine: it takes the player's events, and decides and plays the drums."""

@@ -1,8 +1,8 @@
-"""A song being played, one beat at a time.
+"""Plays a song, one beat at a time.
 
-Each beat has two moments. A lookahead before it, the form says what the beat is for and the solver is
+Each beat takes two steps. A lookahead before it, the form says what the beat is for and the solver is
 asked. Just in time for a stroke that is played early, the beat is fixed and its strokes are queued: from
-the solver's answer if there is one, else from the groove in hand.
+the solver's choice if it is ready, else from the last groove.
 """
 
 import math
@@ -26,7 +26,8 @@ from sideman.drummer.sound.scenes import Scenes
 from sideman.drummer.sound.scheduler import SOON_FRAMES, Scheduler
 from sideman.dsp.sounds import RATE
 
-_COMMIT_SHARE, _LONGEST_COMMIT_FRAMES = 0.7, 3000
+_COMMIT_SHARE = 0.7
+_LONGEST_COMMIT_FRAMES = 3000
 _NO_UNIT = ("count-in", "pause", "last")
 _LEAST_REACTIVITY_FOR_FILLS = 0.3
 _THINNING = 0.35  # the intensity given up over the second bar of a rest
@@ -41,27 +42,29 @@ class BeatLoop:
         self.next_song: Song | None = None
         """Takes over at the bar line."""
         self.form: Form | None = None
-        self.locked, self.late_decisions = False, 0
+        self.locked = False
+        self.late_decisions = 0
         self.last_frame = math.inf
         """No beat is played from here on."""
         self.played: list[Beat] = []
-        self.transport, self.player_state = Transport(), PlayerState(drummer.left_hand_below)
-        self.beat_strokes, self.scenes = (
-            BeatStrokes(assets.repertoire, scheduler),
-            Scenes(assets.scenes, complain),
-        )
-        self.replies = LiveAnswers(assets, scheduler, self.transport, submit)
+        self.transport = Transport()
+        self.player_state = PlayerState(drummer.left_hand_below)
+        self.beat_strokes = BeatStrokes(assets.repertoire, scheduler)
+        self.scenes = Scenes(assets.scenes, complain)
+        self.answers = LiveAnswers(assets, scheduler, self.transport, submit)
         self.lookahead_frames = round(drummer.lookahead_ms * RATE / 1000)
         self._commit_frames = min(round(self.lookahead_frames * _COMMIT_SHARE), _LONGEST_COMMIT_FRAMES)
-        self._assets, self._scheduler, self._submit, self._complain = assets, scheduler, submit, complain
-        self.chooser, self._rng = (
-            Chooser(assets.repertoire, drummer.seed),
-            np.random.default_rng(drummer.seed),
-        )
+        self._assets = assets
+        self._scheduler = scheduler
+        self._submit = submit
+        self._complain = complain
+        self.chooser = Chooser(assets.repertoire, drummer.seed)
+        self._rng = np.random.default_rng(drummer.seed)
         self._clock_out = ClockOut(scheduler)
         self._asked: DecisionRequest | None = None
         self._job: DecisionJob | None = None
-        self._takes, self._began = 0, 0.0
+        self._takes = 0
+        self._began = 0.0
 
     @property
     def state(self) -> str:
@@ -74,7 +77,8 @@ class BeatLoop:
     @property
     def due(self) -> float:
         """The frame at which `step` should be called."""
-        return self.transport.next_frame - (self._commit_frames if self._asked else self.lookahead_frames)
+        ahead_frames = self._commit_frames if self._asked else self.lookahead_frames
+        return self.transport.next_frame - ahead_frames
 
     def start(
         self, now: int, first_frame: float, count_in_bars: int = 0, beat: int = 0, part: int = 0
@@ -88,26 +92,33 @@ class BeatLoop:
         if dead:
             self._scheduler.cut(now + SOON_FRAMES)
         self._clock_out.stop(now + SOON_FRAMES, dead)
-        self.replies.silence(now)
+        self.answers.silence(now)
         self.transport.stop()
-        self.song, self.next_song, self.form, self._asked = self.next_song or self.song, None, None, None
+        self.song = self.next_song or self.song
+        self.next_song = None
+        self.form = None
+        self._asked = None
         self.scenes.cue(now, self.song.scene, playing=False)
 
     def change(self, **changes: object) -> None:
-        """Change the song in hand."""
+        """Change settings of the current song."""
         self.song = structs.replace(self.song, **changes)
 
     def drive(self) -> None:
-        """Take up the song's tempo and clock from the next beat."""
-        if form := self.form:
-            source = "fixed" if self.locked and self.song.clock == "follow" else self.song.clock
-            beat = self._asked.cue.beat if self._asked else form.beat
-            self.transport.drive(source, self.song.tempo, beat, form.beats, self.song.bend)
+        """Use the song's tempo and clock from the next beat."""
+        if not self.form:
+            return
+        source = self.song.clock
+        if self.locked and source == "follow":
+            source = "fixed"
+        beat = self._asked.cue.beat if self._asked else self.form.beat
+        self.transport.drive(source, self.song.tempo, beat, self.form.beats, self.song.bend)
 
     def step(self, now: int) -> None:
         if self.transport.next_frame >= self.last_frame:
             self.stop(now, dead=False)
-        elif request := self._asked:
+        elif self._asked:
+            request = self._asked
             self._asked = None
             self._commit(now, request)
         else:
@@ -115,71 +126,94 @@ class BeatLoop:
 
     def _begin(self, now: int, count_in_bars: int, beat: int, part: int) -> None:
         beats, note = self._assets.metre(self.song)
-        self.form = Form(
-            self._assets.phrasing, self._rng, beats, count_in_bars, min(part, len(self.song.parts) - 1)
-        )
+        part = min(part, len(self.song.parts) - 1)
+        self.form = Form(self._assets.phrasing, self._rng, beats, count_in_bars, part)
         self.form.seek(beat)
-        self._takes, self._began = self._takes + 1, self.transport.next_frame
+        self._takes = self._takes + 1
+        self._began = self.transport.next_frame
         self.transport.set_beat_note(note)
         self.drive()
         self.player_state.new_song(now)
-        self.replies.new_song(now, self.song, self.transport.beats_played + count_in_bars * beats - beat)
+        origin = self.transport.beats_played + count_in_bars * beats - beat
+        self.answers.new_song(now, self.song, origin)
         self.scenes.cue(now, self.song.scene, playing=True)
 
     def _ask(self, now: int) -> None:
         assert self.form
         if self.next_song and self.form.beat == 0 and not self.form.ending:
-            self.song, self.next_song, self.locked = self.next_song, None, False
+            self.song = self.next_song
+            self.next_song = None
+            self.locked = False
             self._begin(now, 0, 0, 0)
-        song, form, player_state, transport = self.song, self.form, self.player_state, self.transport
-        hands_free, personality = (
-            self._assets.settings.hands_free,
-            self._assets.personalities[song.personality],
-        )
-        rest_beats = (
-            0.0 if form.paused or song.trade else player_state.rest_frames(now) / transport.beat_frames
-        )
-        if 0 < hands_free.end_after_bars <= rest_beats / form.beats:
+        form = self.form
+        rest_beats = 0.0
+        if not form.paused and not self.song.trade:
+            rest_beats = self.player_state.rest_frames(now) / self.transport.beat_frames
+        rest_bars = rest_beats / form.beats
+        hands_free = self._assets.settings.hands_free
+        if 0 < hands_free.end_after_bars <= rest_bars:
             form.ask_ending()
-        thinning = min(max(rest_beats / form.beats - 1, 0.0), 1.0) * hands_free.thin_out
-        surge = player_state.surge() if form.beat == 0 else 0.0
+        thinning = 0.0
+        if hands_free.thin_out:
+            thinning = min(max(rest_bars - 1, 0.0), 1.0)
+
+        cue = form.advance(self.song, self._mood(form, thinning))
+        self._asked = self._request(cue, rest_beats, thinning)
+        solver_is_free = not self._job or self._job.done
+        if cue.role not in _NO_UNIT and solver_is_free:
+            self._job = DecisionJob(self.chooser.choose, self._asked)
+            self._submit(self._job)
+        self.answers.before_beat(now, self.song, cue)
+
+    def _mood(self, form: Form, thinning: float) -> Mood:
+        surge = 0.0
+        if form.beat == 0:
+            surge = self.player_state.surge()  # it must see every bar line, whatever the reactivity
+        if self.song.reactivity < _LEAST_REACTIVITY_FOR_FILLS:
+            surge = 0.0
+        personality = self._assets.personalities[self.song.personality]
         fills = personality.form is not False and not thinning
-        cue = form.advance(
-            song,
-            Mood(self.beat_strokes.energy, surge * (song.reactivity >= _LEAST_REACTIVITY_FOR_FILLS), fills),
-        )
+        return Mood(self.beat_strokes.energy, surge, fills)
+
+    def _request(self, cue: Cue, rest_beats: float, thinning: float) -> DecisionRequest:
+        song = self.song
         part = song.parts[cue.part]
         style = part.style or song.style
         use = "groove" if cue.role == "groove" else "fill"
-        self._asked = DecisionRequest(
+        return DecisionRequest(
             take=self._takes,
             cue=cue,
-            personality=personality,
+            personality=self._assets.personalities[song.personality],
             style=style,
             domain=self._assets.repertoire.domain(style, cue.beats, use),
-            seconds=(transport.next_frame - self._began) / RATE,
-            bpm=transport.bpm,
+            seconds=(self.transport.next_frame - self._began) / RATE,
+            bpm=self.transport.bpm,
             swing=song.swing,
             reactivity=song.reactivity,
             intensity=song.intensity + part.lift - thinning * _THINNING,
-            player=player_state.reading,
+            player=self.player_state.reading,
             rest_beats=rest_beats,
-            left_hand=player_state.left_hand.habit(transport.beats_played, cue.beat, cue.beats) or None
-            if song.left_hand
-            else None,
-            heard=self._heard(cue) if cue.role == "solo" else (),
+            left_hand=self._left_hand(cue),
+            heard=self._heard(cue),
         )
-        if cue.role not in _NO_UNIT and (not self._job or self._job.done):
-            self._job = DecisionJob(self.chooser.choose, self._asked)
-            self._submit(self._job)
-        self.replies.before_beat(now, song, cue)
+
+    def _left_hand(self, cue: Cue) -> int | None:
+        """The left hand's pattern, if the song asks for it and the hand has played."""
+        if not self.song.left_hand:
+            return None
+        pattern = self.player_state.left_hand.habit(self.transport.beats_played, cue.beat, cue.beats)
+        return pattern or None
 
     def _heard(self, cue: Cue) -> tuple[int, ...]:
+        """For a solo, the player's rhythm in the bar that it answers."""
+        if cue.role != "solo":
+            return ()
         first = self.transport.beats_played - cue.beat - self.song.trade_bars * cue.beats
         return tuple(self.player_state.rhythm.cell(first + beat) for beat in range(cue.beats))
 
     def _commit(self, now: int, request: DecisionRequest) -> None:
-        cue, job = request.cue, self._job
+        cue = request.cue
+        job = self._job
         choice = job.choice if job and job.request is request else None
         if choice and choice.stop:
             self.stop(now, dead=False)

@@ -1,6 +1,6 @@
 """The engine's share of the settings file. The daemon adds the tables for hardware."""
 
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from msgspec import Meta, Struct
 
@@ -11,6 +11,8 @@ NO_SETLIST = "-"
 
 
 class Drummer(Struct, frozen=True, kw_only=True):
+    OTHER_NAMES: ClassVar[dict[str, str]] = {"answers": "replies"}
+
     corpora: tuple[str, ...] = ()
     """Corpus folders, and `builtin`. Empty means the built-in grooves and all in the data folder."""
     kits: tuple[str, ...] = ()
@@ -24,9 +26,15 @@ class Drummer(Struct, frozen=True, kw_only=True):
     keys: bool = False
     """Sound the player's notes on the built-in keyboard voice."""
     replies: Literal["keys", "midi", "both"] = "both"
+    """Read it as `answers`. Kept gigs and the saved controls' fingerprint store it under this name."""
     ignore_channels: tuple[Annotated[int, Meta(ge=1, le=16)], ...] = (10,)
     """Notes on these channels are not the player's: a drum module may echo ours."""
     left_hand_below: Annotated[int, Meta(ge=1, le=127)] = 55
+
+    @property
+    def answers(self) -> Literal["keys", "midi", "both"]:
+        """Where answers go: to the built-in keyboard voice, to MIDI out, or to both."""
+        return self.replies
 
 
 class HandsFree(Struct, frozen=True, kw_only=True):

@@ -1,4 +1,4 @@
-"""The engine seen from outside: its status, and the snapshot that brings it back."""
+"""Builds the engine's status, and the snapshot from which its controls can be restored."""
 
 from contextlib import suppress
 
@@ -12,12 +12,14 @@ from sideman.drummer.setup.assets import Assets
 
 
 def status(beat_loop: BeatLoop, actions: Actions, assets: Assets, notice: str) -> Status:
-    song, form, reading = beat_loop.song, beat_loop.form, beat_loop.player_state.dynamics.reading
+    song = beat_loop.song
+    form = beat_loop.form
+    reading = beat_loop.player_state.dynamics.reading
     part = song.parts[form.part if form else 0]
     return Status(
         state=beat_loop.state,
         song=(beat_loop.next_song or song).name,
-        song_number=(actions.song_index + 1) * assets.has_setlist,
+        song_number=actions.song_index + 1 if assets.has_setlist else 0,
         part=part.name,
         style=part.style or song.style,
         kit=song.kit,
@@ -33,7 +35,7 @@ def status(beat_loop: BeatLoop, actions: Actions, assets: Assets, notice: str) -
         intensity=song.intensity,
         volume=actions.volume,
         feel=form.feel if form else "normal",
-        trade=song.trade_bars * song.trade,
+        trade=song.trade_bars if song.trade else 0,
         answer=song.answer,
         player_energy=round(reading.energy, 3) if reading else None,
         notes_heard=beat_loop.player_state.notes,
@@ -50,11 +52,10 @@ def snapshot(beat_loop: BeatLoop, actions: Actions) -> Snapshot:
     controls = {name: getattr(song, name) for name in (*SONG_VALUES, "clock")}
     controls |= {name: float(getattr(song, field)) for name, field in SONG_SWITCHES.items()}
     controls |= {"volume": actions.volume, "keys": float(actions.keys), "lock": float(beat_loop.locked)}
-    controls["tempo"] = (
-        song.tempo
-        if beat_loop.next_song or beat_loop.transport.source == "fixed"
-        else round(beat_loop.bpm, 1)
-    )
+    if beat_loop.next_song or beat_loop.transport.source == "fixed":
+        controls["tempo"] = song.tempo
+    else:
+        controls["tempo"] = round(beat_loop.bpm, 1)
     return Snapshot(
         playing=beat_loop.state not in ("stopped", "ending"),
         song=song.name,
@@ -66,7 +67,9 @@ def snapshot(beat_loop: BeatLoop, actions: Actions) -> Snapshot:
 
 def moves_of(snapshot: Snapshot) -> list[Move]:
     """The moves that restore a snapshot. It comes from a file, so each is checked like a typed one."""
-    moves: list[Move] = [("song", snapshot.song)] * bool(snapshot.song)
+    moves: list[Move] = []
+    if snapshot.song:
+        moves.append(("song", snapshot.song))
     for name, value in snapshot.controls.items():
         with suppress(SidemanError):
             moves.append(parse(name, value if isinstance(value, str) else f"{value:.17g}"))

@@ -1,4 +1,4 @@
-"""How hard, how busily and how high the player plays, each from 0 to 1.
+"""Measures how hard, how busily and how high the player plays, each from 0 to 1.
 
 Readings move only when a note arrives, so a rest leaves them where they were. A song uses a narrow
 range of velocities, so the range heard so far is stretched. It is stretched about its own place on an
@@ -24,7 +24,9 @@ class _Mean:
     """A mean in which older notes fade."""
 
     def __init__(self, fade_s: float) -> None:
-        self._fade_s, self.weight, self.value = fade_s, 0.0, 0.0
+        self._fade_s = fade_s
+        self.weight = 0.0
+        self.value = 0.0
 
     def add(self, value: float, gap_s: float) -> float:
         self.weight = self.weight * math.exp(-gap_s / self._fade_s) + 1
@@ -35,10 +37,12 @@ class _Mean:
 class _Touch:
     """The player's velocity: slow to follow accents, and quick to follow a real change."""
 
-    _ACCENT, _CHANGE = 4, 12
+    _ACCENT = 4
+    _CHANGE = 12
 
     def __init__(self) -> None:
-        self._quick, self._slow = _Mean(0.45), _Mean(1.0)
+        self._quick = _Mean(0.45)
+        self._slow = _Mean(1.0)
 
     def add(self, velocity: float, gap_s: float) -> float:
         apart = self._quick.add(velocity, gap_s) - self._slow.add(velocity, gap_s)
@@ -51,19 +55,27 @@ class _Range:
     """`bottom` and `top` are the absolute scale; a range of `usual` or more covers at least `reach`."""
 
     def __init__(self, bottom: float, top: float, usual: float, reach: float) -> None:
-        self._bottom, self._span, self._usual, self._reach = bottom, top - bottom, usual, reach
+        self._bottom = bottom
+        self._span = top - bottom
+        self._usual = usual
+        self._reach = reach
         self._slow = _Mean(1.5)
-        self._low, self._high, self._heard_s = math.inf, -math.inf, 0.0
+        self._low = math.inf
+        self._high = -math.inf
+        self._heard_s = 0.0
 
     def learn(self, value: float, gap_s: float) -> None:
         slow = self._slow.add(value, gap_s)
         self._heard_s += gap_s
         if self._heard_s < 2:  # the first few notes say little about the song
-            self._low = self._high = slow
-        self._low, self._high = min(self._low, slow), max(self._high, slow)
+            self._low = slow
+            self._high = slow
+        self._low = min(self._low, slow)
+        self._high = max(self._high, slow)
 
     def place(self, value: float) -> float:
-        centre, width = (self._low + self._high) / 2, max(self._high - self._low, self._usual)
+        centre = (self._low + self._high) / 2
+        width = max(self._high - self._low, self._usual)
         middle = (centre - self._bottom) / self._span
         room = min(max(2 * min(middle, 1 - middle), 0.0), self._reach)
         return min(max(middle + (value - centre) * max(room / width, 1 / self._span), 0.0), 1.0)
@@ -73,11 +85,14 @@ class Dynamics:
     def __init__(self) -> None:
         self.reading: Reading | None = None
         """None until the first note."""
-        self._velocity, self._pitch, self._interval = _Touch(), _Mean(1.0), _Mean(1.2)
+        self._velocity = _Touch()
+        self._pitch = _Mean(1.0)
+        self._interval = _Mean(1.2)
         self._energies = _Range(22, 118, usual=21, reach=0.8)
         self._densities = _Range(-1.5, 3.0, usual=1.5, reach=0.5)  # onsets a beat, in octaves
         self._pitches = _Range(36, 90, usual=14, reach=0.5)
-        self._note_s = self._onset_s = -math.inf
+        self._note_s = -math.inf
+        self._onset_s = -math.inf
 
     def hear(self, time_s: float, pitch: int, velocity: int, beat_s: float) -> None:
         gap_s = min(max(time_s - self._note_s, 0.0), _LONGEST_GAP_S)
@@ -85,7 +100,8 @@ class Dynamics:
         self._energies.learn(velocity, gap_s)
         self._pitches.learn(pitch, gap_s)
         density = self.reading.density if self.reading else 0.5
-        if (interval_s := time_s - self._onset_s) > CHORD_S:
+        interval_s = time_s - self._onset_s
+        if interval_s > CHORD_S:
             self._onset_s = time_s
             if interval_s < _REST_S:
                 octaves = math.log2(beat_s / self._interval.add(interval_s, interval_s))

@@ -25,7 +25,11 @@ class Grid:
         """The bar that the last three suggest: steps struck in the latest, or in both before it."""
         pattern = 0
         for place in range(beats):
-            latest = now - ((beat_in_bar - place) % beats or beats)
-            cell = self.cell(latest) | self.cell(latest - beats) & self.cell(latest - 2 * beats)
+            beats_ago = (beat_in_bar - place) % beats
+            if beats_ago == 0:
+                beats_ago = beats
+            latest = now - beats_ago
+            in_both_before = self.cell(latest - beats) & self.cell(latest - 2 * beats)
+            cell = self.cell(latest) | in_both_before
             pattern |= cell << place * STEPS_PER_BEAT
         return pattern

@@ -7,8 +7,7 @@ from gpiozero import Device
 from gpiozero.pins.mock import MockFactory
 
 from sideman.daemon.control.client import NotRunningError
-from sideman.daemon.doctor import all_checks as rounds
-from sideman.daemon.doctor import board, devices, headroom
+from sideman.daemon.doctor import all_checks, board, devices, headroom
 from sideman.daemon.settings import Settings
 from sideman.drivers import cards, gpio, pins
 
@@ -31,7 +30,7 @@ def test_the_whole_round_names_what_is_wrong_and_how_to_mend_it(home, sideman, m
     def nobody(_):
         raise NotRunningError
 
-    monkeypatch.setattr(rounds, "ask", nobody)
+    monkeypatch.setattr(all_checks, "ask", nobody)
     monkeypatch.setattr(headroom, "SECONDS", 2)
     (home / "sideman.toml").write_text('[audio]\ncard = "nothing-here"\n[midi]\napi = "none"\n')
     (home / "setlist.toml").write_text('[[song]]\nkit = "lost"\n')

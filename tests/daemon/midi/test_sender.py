@@ -5,7 +5,7 @@ from sideman.daemon.midi.sender import Sender
 from sideman.daemon.settings import MidiSettings
 from sideman.drummer.events import Midi
 
-KICK, KICK_OFF, REPLY, CLOCK, START, STOP = (
+KICK, KICK_OFF, ANSWER, CLOCK, START, STOP = (
     b"\x99\x24\x64",
     b"\x89\x24\0",
     b"\x90\x3c\x50",
@@ -43,13 +43,13 @@ def test_after_a_gap_old_strokes_are_left_out_but_the_clock_keeps_its_count():
 
 def test_clock_and_drums_can_be_turned_off(monkeypatch):
     monkeypatch.setattr("sideman.daemon.midi.sender.STALE_SECONDS", 60)
-    messages = [Midi(0, START), Midi(0, KICK), Midi(0, REPLY)]
-    assert [data for data, _ in sent_of(messages, clock_out=False)[1]] == [KICK, REPLY]
-    assert [data for data, _ in sent_of(messages, drums_out=False)[1]] == [START, REPLY]
+    messages = [Midi(0, START), Midi(0, KICK), Midi(0, ANSWER)]
+    assert [data for data, _ in sent_of(messages, clock_out=False)[1]] == [KICK, ANSWER]
+    assert [data for data, _ in sent_of(messages, drums_out=False)[1]] == [START, ANSWER]
 
 
 def test_leaving_releases_notes_and_stops_followers(monkeypatch):
     monkeypatch.setattr("sideman.daemon.midi.sender.STALE_SECONDS", 60)
-    sender, sent = sent_of([Midi(0, START), Midi(0, KICK), Midi(0, KICK_OFF), Midi(0, REPLY)])
+    sender, sent = sent_of([Midi(0, START), Midi(0, KICK), Midi(0, KICK_OFF), Midi(0, ANSWER)])
     sender.silence()
     assert [data for data, _ in sent[4:]] == [b"\x80\x3c\0", STOP]

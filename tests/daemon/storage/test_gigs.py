@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from sideman.base.errors import SidemanError
 from sideman.daemon.faults import Faults
-from sideman.daemon.settings import Settings
+from sideman.daemon.settings import Settings, parse_settings
 from sideman.daemon.storage.gigs import read_gig
 from sideman.daemon.storage.recorder import GigRecorder
 from sideman.drummer.events import Control, Midi, Onset, Snapshot
@@ -26,6 +26,17 @@ def test_version_1_opens():
     gig = read_gig(SAMPLE)
     assert (gig.settings.song.tempo, gig.snapshot.controls, gig.events) == (96, {"volume": 0.5}, EVENTS)
     assert gig.frames == 96001
+
+
+def test_where_answers_go_is_kept_under_its_version_1_key(tmp_path):
+    recorder = GigRecorder(tmp_path, 2**20, Faults())
+    recorder.begin(0, parse_settings("drummer.answers = 'midi'", tmp_path / "a.toml"), Snapshot())
+    recorder.record(EVENTS[0])
+    recorder.flush()
+    recorder.close()
+    [path] = tmp_path.iterdir()
+    assert b'"replies":"midi"' in path.read_bytes()
+    assert read_gig(path).settings.drummer.answers == "midi"
 
 
 def test_a_replay_gives_the_samples_that_were_played(simulate, assets, home):

@@ -28,12 +28,12 @@ def jam(responder, events, beats=32, start=0):
 @pytest.mark.parametrize(("kind", "last"), [("continuation", 65), ("variation", 65), ("answer", 60)])
 def test_each_kind_ends_as_it_should_on_the_players_own_steps(kind, last, seed):
     tune = [*TUNE[:-1], 67, 64, 60, 62, 65]
-    reply = pitches(jam(Responder(seed, kind), played(tune)))
-    assert len(reply) == len(tune)
-    assert reply[-1] == last
-    assert kind != "variation" or reply[0] == 60
-    assert not {60, 65} & set(reply[1:-1])
-    assert set(pairwise(reply)) <= set(pairwise(tune))
+    answer = pitches(jam(Responder(seed, kind), played(tune)))
+    assert len(answer) == len(tune)
+    assert answer[-1] == last
+    assert kind != "variation" or answer[0] == 60
+    assert not {60, 65} & set(answer[1:-1])
+    assert set(pairwise(answer)) <= set(pairwise(tune))
 
 
 def test_a_continuation_may_end_as_any_phrase_did():
@@ -48,16 +48,16 @@ def test_a_continuation_may_end_as_any_phrase_did():
 
 
 def test_a_variation_is_never_an_echo():
-    reply = pitches(jam(Responder(0, "variation"), played([60, 62, 64, 65, 67])))
-    assert (reply[0], reply[-1]) == (60, 67)
-    assert reply != [60, 62, 64, 65, 67]
+    answer = pitches(jam(Responder(0, "variation"), played([60, 62, 64, 65, 67])))
+    assert (answer[0], answer[-1]) == (60, 67)
+    assert answer != [60, 62, 64, 65, 67]
 
 
 def test_rhythm_dynamics_and_place_in_the_bar_are_the_players():
     phrase = played(TUNE, start=0.48)
-    reply = jam(Responder(0), phrase)
-    assert [beat - 8 for beat, _ in reply] == pytest.approx([beat for beat, _ in phrase])
-    assert [velocity for *_, velocity in ons(reply)] == [velocity for *_, velocity in ons(phrase)]
+    answer = jam(Responder(0), phrase)
+    assert [beat - 8 for beat, _ in answer] == pytest.approx([beat for beat, _ in phrase])
+    assert [velocity for *_, velocity in ons(answer)] == [velocity for *_, velocity in ons(phrase)]
 
 
 def test_a_long_wait_for_the_bar_is_cut_to_the_half_bar():
@@ -71,10 +71,10 @@ def test_the_seed_decides():
 
 
 def test_it_yields_when_the_player_comes_in():
-    reply = jam(Responder(0), played(TUNE) + played([72], 9.2))
-    assert len(ons(reply)) == 3
-    assert reply[-1][0] == 9.2
-    assert not hanging(reply)
+    answer = jam(Responder(0), played(TUNE) + played([72], 9.2))
+    assert len(ons(answer)) == 3
+    assert answer[-1][0] == 9.2
+    assert not hanging(answer)
 
 
 def test_a_job_that_finishes_after_the_player_is_back_is_dropped():
@@ -98,38 +98,38 @@ def test_a_late_job_joins_in_where_the_music_is():
 def test_pins_outrank_the_kind():
     responder = Responder(0)
     responder.configure(pins=parse_pins("1=C#5, middle=Bb, last=71"))
-    reply = pitches(jam(responder, played(TUNE)))
-    assert (reply[0], reply[6] % 12, reply[-1]) == (73, 10, 71)
+    answer = pitches(jam(responder, played(TUNE)))
+    assert (answer[0], answer[6] % 12, answer[-1]) == (73, 10, 71)
 
 
-def test_a_target_pinned_during_a_reply_ends_that_reply_only():
+def test_a_target_pinned_during_an_answer_ends_that_answer_only():
     responder = Responder(0)
     begun = jam(responder, played(TUNE), 10)
     responder.pin(74)
-    reply = pitches(begun + jam(responder, [], 20, start=10))
-    assert (len(reply), reply[-1]) == (len(TUNE), 74)
+    answer = pitches(begun + jam(responder, [], 20, start=10))
+    assert (len(answer), answer[-1]) == (len(TUNE), 74)
     assert pitches(jam(responder, played(TUNE, 20), 40, start=20))[-1] == 60
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_a_chart_switches_the_scale_along_the_reply(seed):
+def test_a_chart_switches_the_scale_along_the_answer(seed):
     responder = Responder(seed)
     responder.configure(chart=parse_chart("| C | C | Emaj9 | Dbmaj9 |"))
-    reply = ons(jam(responder, played(TUNE)))
-    assert {pitch % 12 for beat, pitch, _ in reply if beat < 12} <= {4, 6, 8, 9, 10, 11, 1, 3}
-    assert {pitch % 12 for beat, pitch, _ in reply if beat >= 12} <= {1, 3, 5, 6, 7, 8, 10, 0}
+    answer = ons(jam(responder, played(TUNE)))
+    assert {pitch % 12 for beat, pitch, _ in answer if beat < 12} <= {4, 6, 8, 9, 10, 11, 1, 3}
+    assert {pitch % 12 for beat, pitch, _ in answer if beat >= 12} <= {1, 3, 5, 6, 7, 8, 10, 0}
 
 
-def test_a_left_hand_chord_steers_the_reply_without_stopping_it():
+def test_a_left_hand_chord_steers_the_answer_without_stopping_it():
     chords = in_order(
         played([(40, 44, 47, 51, 54)], 7.5, length=3), played([(37, 41, 44, 48, 51)], 10.6, length=9)
     )
     responder = Responder(3)
     responder.configure(split=55)
-    reply = ons(jam(responder, in_order(played(TUNE), chords)))
-    assert len(reply) == len(TUNE)
-    assert {pitch % 12 for beat, pitch, _ in reply if beat < 11} <= {4, 6, 8, 9, 10, 11, 1, 3}
-    assert {pitch % 12 for beat, pitch, _ in reply if beat >= 11} <= {1, 3, 5, 6, 7, 8, 10, 0}
+    answer = ons(jam(responder, in_order(played(TUNE), chords)))
+    assert len(answer) == len(TUNE)
+    assert {pitch % 12 for beat, pitch, _ in answer if beat < 11} <= {4, 6, 8, 9, 10, 11, 1, 3}
+    assert {pitch % 12 for beat, pitch, _ in answer if beat >= 11} <= {1, 3, 5, 6, 7, 8, 10, 0}
 
 
 def test_memory_is_bounded_and_a_long_session_still_leaves_the_tonic_inside():
@@ -140,8 +140,8 @@ def test_memory_is_bounded_and_a_long_session_still_leaves_the_tonic_inside():
             responder.hear(*event)
     assert len(responder.memory) == MAX_NOTES
     responder.enabled = True
-    reply = pitches(jam(responder, played([62, *[60, 64, 67] * 9, 69], 4800), 4840, start=4800))
-    assert set(reply[1:-1]) == {60, 64, 65, 67}
+    answer = pitches(jam(responder, played([62, *[60, 64, 67] * 9, 69], 4800), 4840, start=4800))
+    assert set(answer[1:-1]) == {60, 64, 65, 67}
 
 
 ACTIONS = st.sampled_from(["on", "on", "on", "off", "chord", "pin", "switch", "silence"])

@@ -53,7 +53,7 @@ def test_buttons_and_names_pick_songs_and_a_wrong_one_changes_nothing(example):
 
 
 def test_nothing_is_read_or_imported_while_playing(example, monkeypatch):
-    import sideman.drummer.answers.responder  # noqa: F401 - on stage, a job on the solver's thread does this
+    import sideman.drummer.answers.responder  # noqa: F401 - live, a job on the solver's thread does this
 
     engine, before = Engine(example), set(sys.modules)
     changes = [control(4 * song + 1, "song", str(song + 1)) for song in range(4)]

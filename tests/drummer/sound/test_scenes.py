@@ -12,7 +12,7 @@ from sideman.dsp.audiofile import write_audio
 from sideman.dsp.sounds import RATE
 from sideman.studio.scene.live import load_live
 from tests.studio.found import level_db, noise, sine
-from tests.support import engine as rig
+from tests.support import engine as playing
 
 SOUNDS = {
     "ticks": """
@@ -61,7 +61,7 @@ def with_scene(folder):
     def make(name, when="both", **song):
         path = folder / f"{name}.toml"
         path.write_text(f'when = "{when}"\nfade_seconds = 0.1\n{SOUNDS[name]}')
-        assets = rig.assets(scene=str(path), **song)
+        assets = playing.assets(scene=str(path), **song)
         assets.scenes = {str(path): load_live(path)}
         return assets
 
@@ -72,7 +72,7 @@ def scene_in(assets, events, seconds, **options):
     """What was heard, and the scene's part of it on the left."""
     bare = copy.copy(assets)
     bare.scenes = {}
-    heard, drums = (rig.play(events, seconds, on=each, **options) for each in (assets, bare))
+    heard, drums = (playing.play(events, seconds, on=each, **options) for each in (assets, bare))
     assert heard.midi == drums.midi and not heard.engine.notice
     return heard, (heard.audio - drums.audio)[:, 0]
 
@@ -88,9 +88,9 @@ def span(scene, start, end):
 def test_a_song_in_the_set_list_names_a_scene_that_keeps_the_drummers_bars_as_the_tempo_changes(folder):
     (folder / "bars.toml").write_text('when = "song"\n' + SOUNDS["ticks"])
     (folder / "set.toml").write_text('[[song]]\nname = "Rain"\ntempo = 151\nscene = "bars.toml"\n')
-    drummer = replace(rig.SETTINGS.drummer, setlist=str(folder / "set.toml"))
+    drummer = replace(playing.SETTINGS.drummer, setlist=str(folder / "set.toml"))
     heard, scene = scene_in(
-        load_assets(replace(rig.SETTINGS, drummer=drummer)), [rig.control(1.7, "tempo", 131)], 5
+        load_assets(replace(playing.SETTINGS, drummer=drummer)), [playing.control(1.7, "tempo", 131)], 5
     )
     assert (heard.beats[0].bpm, heard.beats[-1].bpm) == pytest.approx((151, 131))
     offsets = {1: 0, 2: 0.5, 4: 0}
@@ -105,36 +105,36 @@ def test_a_song_in_the_set_list_names_a_scene_that_keeps_the_drummers_bars_as_th
     [("song", [False, True, False]), ("between", [True, False, True]), ("both", [True, True, True])],
 )
 def test_it_plays_under_the_song_between_songs_or_both(with_scene, when, expected):
-    events = [rig.control(0.5, "play"), rig.control(1.5, "stop")]
+    events = [playing.control(0.5, "play"), playing.control(1.5, "stop")]
     _, scene = scene_in(with_scene("wheel", when), events, 2.5, start=False)
     assert [level_db(span(scene, at, at + 0.4)) > -90 for at in (0, 1, 2)] == expected
 
 
 def test_a_scene_that_ran_between_songs_falls_in_with_the_first_bar(with_scene):
-    heard, scene = scene_in(with_scene("ticks"), [rig.control(1.13, "play")], 5, start=False)
+    heard, scene = scene_in(with_scene("ticks"), [playing.control(1.13, "play")], 5, start=False)
     first = heard.beats[0].time
     assert ticks(span(scene, 0, 1.1)).size
     assert ticks(span(scene, first - 0.001, 5)) == pytest.approx([0, 0.75, 1.5, 2, 2.75, 3.5], abs=0.002)
 
 
 def test_the_players_energy_drives_it(with_scene):
-    _, scene = scene_in(with_scene("energy"), rig.eighths(0, 4, 25) + rig.eighths(4, 8, 125), 8)
+    _, scene = scene_in(with_scene("energy"), playing.eighths(0, 4, 25) + playing.eighths(4, 8, 125), 8)
     assert len(ticks(span(scene, 6, 8))) > 4 * len(ticks(span(scene, 2, 4))) > 0
 
 
 @pytest.mark.parametrize("start", [True, False])
 def test_a_cc_drives_it_in_a_song_and_out(with_scene, start):
-    _, scene = scene_in(with_scene("wheel"), [rig.midi(0.5, 0xB0, 21, 127)], 1.5, start=start)
+    _, scene = scene_in(with_scene("wheel"), [playing.midi(0.5, 0xB0, 21, 127)], 1.5, start=start)
     assert level_db(span(scene, 1.1, 1.5)) - level_db(span(scene, 0, 0.4)) == pytest.approx(30, abs=2)
 
 
 def test_it_thins_out_to_nothing_and_grows_back_with_the_drums_untouched(with_scene):
     assets = with_scene("crowd")
     (scene,) = assets.scenes.values()
-    engines = Engine(assets), Engine(rig.assets())
+    engines = Engine(assets), Engine(playing.assets())
     voices, levels = [], []
     for engine in engines:
-        engine.send(rig.control(0, "play"))
+        engine.send(playing.control(0, "play"))
     for amount in (0, 0.75, 1, 0):
         engines[0].thin_scene(amount)
         both, drums = (engine.process(RATE // 2) for engine in engines)
@@ -149,6 +149,6 @@ def test_a_scene_that_fails_is_dropped_and_the_drums_go_on(with_scene):
     assets = with_scene("crowd")
     (scene,) = assets.scenes.values()
     scene.beat = lambda *_: 1 / 0
-    heard, drums = rig.play([], 2, on=assets), rig.play([], 2)
+    heard, drums = playing.play([], 2, on=assets), playing.play([], 2)
     assert "crowd.toml failed and is off" in heard.engine.notice
     assert np.array_equal(heard.audio[4800:], drums.audio[4800:])

@@ -1,4 +1,4 @@
-"""Listening to a guitar or microphone: ALSA capture in, onsets out, each with the moment it was played."""
+"""Reads a guitar or microphone from ALSA, and puts each onset in the inbox with the time it was played."""
 
 import logging
 import time
@@ -18,7 +18,9 @@ _log = logging.getLogger(__name__)
 class AudioCapture:
     def __init__(self, chosen: settings.CaptureSettings, inbox: Inbox, faults: Faults) -> None:
         warm_up()
-        self._chosen, self._inbox, self._faults = chosen, inbox, faults
+        self._chosen = chosen
+        self._inbox = inbox
+        self._faults = faults
         self._listener = AudioListener(chosen.gate_db)
         self._fed_frames = 0
         self._next_read = 0.0
@@ -41,11 +43,13 @@ class AudioCapture:
         return self.card
 
     def _hear(self, card: Recording) -> None:
-        mono, now = card.read(), time.monotonic()
+        mono = card.read()
+        now = time.monotonic()
         newest = now - card.behind_frames() / RATE
         self._fed_frames += len(mono)
         for onset in self._listener.feed(mono):
-            self._inbox.onset(newest - (self._fed_frames - onset.frame) / RATE, onset.pitch, onset.velocity)
+            age_seconds = (self._fed_frames - onset.frame) / RATE
+            self._inbox.onset(newest - age_seconds, onset.pitch, onset.velocity)
         # `null` and `file` give audio as fast as it is asked for. Real time is the most that we take.
         self._next_read = max(self._next_read, now - 0.5) + 0.999 * len(mono) / RATE
         if self._next_read > now + 0.1:

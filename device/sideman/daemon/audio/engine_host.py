@@ -1,4 +1,4 @@
-"""The engine's seat on the audio thread: events in; audio, MIDI and status out.
+"""Runs the engine on the audio thread: gives it events, and passes on its audio, MIDI and status.
 
 Only the audio thread touches the engine. Other threads write to the inbox, and read `status`, `snapshot`
 and `beats`, which are replaced whole. If the engine itself raises, a new one takes over the same song.
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from sideman.drummer.setup.assets import Assets
 
 SLICE_FRAMES = 256
-"""A longer block is made in slices, so that the solver can answer between them."""
+"""A longer block is made in slices, so that the solver's thread can run between them."""
 PUBLISH_FRAMES = RATE // 20
 RESTART_FRAMES = RATE // 2
 """A failed engine is replaced at once, but no more often than this."""
@@ -42,50 +42,62 @@ class EngineHost:
         gigs: GigRecorder,
         snapshot: Snapshot | None = None,
     ) -> None:
-        self.timeline, self.inbox = OutputTimeline(), Inbox(faults)
-        self._jobs, self._faults, self._gigs = jobs, faults, gigs
+        self.timeline = OutputTimeline()
+        self.inbox = Inbox(faults)
+        self._jobs = jobs
+        self._faults = faults
+        self._gigs = gigs
         self.poll_midi: Callable[[float], list[tuple[float, str, list[int]]]] = lambda now: []
         self.send_midi: Callable[[list[Midi]], None] = lambda messages: None
-        self.frame = self.healthy_frame = 0
-        """The second moves only while the engine itself does."""
+        self.frame = 0
+        self.healthy_frame = 0
+        """Like `frame`, but it stands still while the engine is failing."""
         self.beats: tuple[Beat, ...] = ()
         self.applied = 0
         """The last inbox ticket that `status` reflects."""
         self.next_assets: tuple[Assets, Callable[[Snapshot], Snapshot]] | None = None
-        """Taken up when the drummer is stopped, with what to keep of the controls."""
+        """Swapped in when the drummer is stopped. The function says which controls to keep."""
         self.part: PlayerInput | None = None
         """Started in the next block that is heard."""
         self.ends_with_part = True
         self.part_ends: int | None = None
         self._part_events: deque[Event] = deque()
-        self._downbeat = self._restart_after = 0
+        self._downbeat = 0
+        self._restart_after = 0
         self._thinning = 0.0
         self._failed = False
-        self._seat(assets, snapshot)
+        self._start_engine(assets, snapshot)
 
-    def _seat(self, assets: Assets, snapshot: Snapshot | None) -> None:
+    def _start_engine(self, assets: Assets, snapshot: Snapshot | None) -> None:
         engine = Engine(assets, self._jobs.submit, self.frame)
         if snapshot:
             engine.restore(snapshot)
-        self.assets, self._engine, self._failed = assets, engine, False
+        self.assets = assets
+        self._engine = engine
+        self._failed = False
         self._publish()
         self._gigs.begin(self.frame, assets.settings, snapshot or self.snapshot)
 
     def _publish(self) -> None:
-        self.status, self.snapshot = self._engine.status(), self._engine.snapshot()
-        self._published, self.applied = self.frame, self.inbox.taken
+        self.status = self._engine.status()
+        self.snapshot = self._engine.snapshot()
+        self._published = self.frame
+        self.applied = self.inbox.taken
 
     def thin_scene(self, amount: float) -> None:
-        if abs(amount - self._thinning) >= 0.02 or (self._thinning and not amount):
+        has_changed = abs(amount - self._thinning) >= 0.02
+        has_ended = amount == 0 and self._thinning != 0
+        if has_changed or has_ended:
             self._thinning = amount
             self._engine.thin_scene(amount)
 
     def sounding_beat(self, now: float) -> tuple[Beat, float] | None:
         """The last beat to have reached the loudspeaker, and how many seconds ago."""
         seconds = self.timeline.frame_at(now) / RATE
-        return next(
-            ((beat, seconds - beat.time) for beat in reversed(self.beats) if beat.time <= seconds), None
-        )
+        for beat in reversed(self.beats):
+            if beat.time <= seconds:
+                return beat, seconds - beat.time
+        return None
 
     def render(self, frames: int, heard: bool = True) -> Audio:
         """The next frames. Those not `heard` only keep the place, so the player's events wait."""
@@ -97,7 +109,7 @@ class EngineHost:
         try:
             if self._failed and self.frame >= self._restart_after:
                 self._restart_after = self.frame + RESTART_FRAMES
-                self._seat(self.assets, self.snapshot)
+                self._start_engine(self.assets, self.snapshot)
             if not self._failed:
                 return self._render(frames, heard)
         except Exception as error:
@@ -108,15 +120,17 @@ class EngineHost:
 
     def _render(self, frames: int, heard: bool) -> Audio:
         if self.next_assets and self._engine.status().state == "stopped":
-            (assets, keep), self.next_assets = self.next_assets, None
-            self._seat(assets, keep(self._engine.snapshot()))
+            assets, keep = self.next_assets
+            self.next_assets = None
+            self._start_engine(assets, keep(self._engine.snapshot()))
         if heard:
             self._listen(frames)
         while self._part_events and self._downbeat + self._part_events[0].frame < self.frame + frames:
             event = self._part_events.popleft()
             self._send(event._replace(frame=max(self._downbeat + event.frame, self.frame)))
         block = self._engine.process(frames)
-        self.frame = self.healthy_frame = self.frame + frames
+        self.frame += frames
+        self.healthy_frame = self.frame
         if block.midi:
             self.send_midi(block.midi)
         if block.beats:
@@ -126,14 +140,18 @@ class EngineHost:
             self._gigs.advance(self.frame, self.snapshot)
         return block.audio
 
+    def _start_part(self, part: PlayerInput) -> None:
+        self._downbeat = self.frame + self._engine.lookahead_frames
+        self._part_events = deque(part.events)
+        self.part_ends = self._downbeat + part.frames
+        self.part = None
+        if self.ends_with_part:
+            self._engine.finish_at(self.part_ends - RATE // 50)
+        self._send(Control(self.frame, "play"))
+
     def _listen(self, frames: int) -> None:
         if self.part:
-            self._downbeat = self.frame + self._engine.lookahead_frames
-            self._part_events, self.part_ends = deque(self.part.events), self._downbeat + self.part.frames
-            self.part = None
-            if self.ends_with_part:
-                self._engine.finish_at(self.part_ends - RATE // 50)
-            self._send(Control(self.frame, "play"))
+            self._start_part(self.part)
         now = time.monotonic()
         self.inbox.midi(self.poll_midi(now), now)
         for moment, event in self.inbox.take(frames / RATE):

@@ -1,7 +1,7 @@
-"""Everything on its way to the engine, held to a rate that cannot make a block late.
+"""Queues MIDI, onsets and controls for the engine, and limits their rate so that no block is made late.
 
-Each MIDI port has a ration well above what hands and feet can send. What comes beyond it is dropped
-unread, so a flooding device costs neither the audio nor the other ports anything.
+Each MIDI port has a rate limit well above what a player can send. Messages beyond it are dropped
+unread, so a device that floods its port delays neither the audio nor the other ports.
 """
 
 import itertools
@@ -9,28 +9,32 @@ import time
 from collections import deque
 from collections.abc import Iterator
 
-import mido
-
 from sideman.daemon.faults import Faults
 from sideman.drummer.events import Control, Event, Midi, Onset
+from sideman.drummer.midi_messages import ALL_NOTES_OFF, CONTINUE, POSITION, PULSE, START, STOP, is_whole
 
-MESSAGES_A_SECOND, BURST = 600.0, 200.0
+MESSAGES_A_SECOND = 600.0
+BURST = 200.0
 CLOCKS_A_SECOND = 200.0
 EVENTS_A_SECOND = 1500
 """The most that the engine is given; a chord beyond a block's share waits for the next block."""
 CALM_SECONDS = 0.25
 
-ALL_NOTES_OFF = bytes((0xB0, 123, 0))
-_CLOCK = 0xF8
-_WANTED = frozenset((*range(0x80, 0xA0), *range(0xB0, 0xD0), 0xF2, _CLOCK, 0xFA, 0xFB, 0xFC))
+_NOTES = range(0x80, 0xA0)
+_CONTROL_AND_PROGRAM_CHANGES = range(0xB0, 0xD0)
+_WANTED = frozenset((*_NOTES, *_CONTROL_AND_PROGRAM_CHANGES, POSITION, PULSE, START, CONTINUE, STOP))
 
 
-class _Ration:
+class _RateLimit:
     def __init__(self, a_second: float) -> None:
-        self._a_second, self._left, self._time = a_second, BURST, 0.0
+        self._a_second = a_second
+        self._left = BURST
+        self._time = 0.0
 
     def take(self, now: float) -> bool:
-        self._left, self._time = min(self._left + (now - self._time) * self._a_second, BURST), now
+        """Count one message, and return whether it is within the limit."""
+        self._left = min(self._left + (now - self._time) * self._a_second, BURST)
+        self._time = now
         if self._left < 1:
             return False
         self._left -= 1
@@ -42,7 +46,7 @@ class Inbox:
         self._faults = faults
         self._controls: deque[tuple[int, float, Control]] = deque(maxlen=256)
         self._playing: deque[tuple[float, Event]] = deque(maxlen=1024)
-        self._rations: dict[tuple[str, bool], _Ration] = {}
+        self._limits: dict[tuple[str, bool], _RateLimit] = {}
         self._tickets = itertools.count(1)
         self._flooded: float | None = None
         self.taken = 0
@@ -52,9 +56,9 @@ class Inbox:
     def control(self, name: str, value: float | str | None = None, moment: float | None = None) -> int:
         """Queue a control from any thread, and return its ticket."""
         ticket = next(self._tickets)
-        self._controls.append(
-            (ticket, time.monotonic() if moment is None else moment, Control(0, name, value))
-        )
+        if moment is None:
+            moment = time.monotonic()
+        self._controls.append((ticket, moment, Control(0, name, value)))
         return ticket
 
     def onset(self, moment: float, pitch: int, velocity: int) -> None:
@@ -69,20 +73,28 @@ class Inbox:
         for moment, port, data in messages:
             if data[0] not in _WANTED:
                 continue
-            key = (port, data[0] == _CLOCK)
-            if key not in self._rations:
-                if len(self._rations) > 256:  # ports long gone
-                    self._rations.clear()
-                self._rations[key] = _Ration(CLOCKS_A_SECOND if key[1] else MESSAGES_A_SECOND)
-            if not self._rations[key].take(now):
-                if self._flooded != now:
-                    self._faults.report("flood", "Too much MIDI: some is ignored", port, brief=True)
-                self.dropped, self._flooded = self.dropped + 1, now
-            elif _is_whole(data):
+            limit = self._limit_for(port, is_clock=data[0] == PULSE)
+            if not limit.take(now):
+                self._drop(port, now)
+            elif is_whole(data):
                 self._playing.append((moment, Midi(0, bytes(data))))
         if self._flooded is not None and now - self._flooded > CALM_SECONDS:
             self._flooded = None
             self.player_gone()  # some note-offs were among the dropped
+
+    def _limit_for(self, port: str, is_clock: bool) -> _RateLimit:
+        key = (port, is_clock)
+        if key not in self._limits:
+            if len(self._limits) > 256:  # most belong to ports that are long gone
+                self._limits.clear()
+            self._limits[key] = _RateLimit(CLOCKS_A_SECOND if is_clock else MESSAGES_A_SECOND)
+        return self._limits[key]
+
+    def _drop(self, port: str, now: float) -> None:
+        if self._flooded != now:
+            self._faults.report("flood", "Too much MIDI: some is ignored", port, brief=True)
+        self.dropped += 1
+        self._flooded = now
 
     def take(self, seconds: float) -> Iterator[tuple[float, Event]]:
         """The events for a block this long, each with the moment at which it happened."""
@@ -92,11 +104,3 @@ class Inbox:
         for _ in range(min(len(self._controls), share // 2)):
             self.taken, moment, control = self._controls.popleft()
             yield moment, control
-
-
-def _is_whole(data: list[int]) -> bool:
-    try:
-        mido.Message.from_bytes(data)
-    except (ValueError, IndexError):
-        return False
-    return True

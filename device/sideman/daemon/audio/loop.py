@@ -1,6 +1,6 @@
-"""The audio thread: make a block, wait for room in the card, and keep the bar in place whatever happens.
+"""The audio thread: makes a block, waits for room in the card, and keeps the beat through any gap.
 
-Time never stops for the engine. With no card it runs on the system clock. When a card arrives or has run
+With no card the engine runs on the system clock. When a card arrives or has run
 dry, its buffer is filled with silence, and the frames that should have sounded meanwhile are made and
 thrown away, so the drums come back exactly where the player is.
 """
@@ -24,11 +24,14 @@ BUSY = 0.6
 
 class AudioLoop:
     def __init__(self, host: EngineHost, output: Output, settings: AudioSettings, faults: Faults) -> None:
-        self._host, self._output, self._faults = host, output, faults
+        self._host = host
+        self._output = output
+        self._faults = faults
         self._block_frames = settings.period_frames
         self._ahead_frames = settings.period_frames * (settings.periods - 1)
         self._card: Playback | None = None
-        self._primed = self._started = False
+        self._primed = False
+        self._started = False
         self._thinning = 0.0
         self.underruns = 0
         self.worst_block_seconds = 0.0
@@ -40,7 +43,8 @@ class AudioLoop:
         if card is not self._card:
             if self._card:
                 self._output.retire(self._card)
-            self._card, self._primed = card, False
+            self._card = card
+            self._primed = False
         try:
             if card and not self._primed:
                 self._prime(card)
@@ -73,14 +77,21 @@ class AudioLoop:
         if not card.write(data):
             self.underruns += 1
             self._faults.report("underrun", "Sound dropped out", f"{self.underruns} so far", brief=True)
-            self._primed, self._thinning = False, min(self._thinning + 0.25, 1.0)
-        elif (queued := card.queued_frames()) == 0:  # `null` and `file` take all that they are given
+            self._primed = False
+            self._thinning = min(self._thinning + 0.25, 1.0)
+            return
+        queued = card.queued_frames()
+        if queued == 0:  # `null` and `file` take all that they are given
             self._sleep()
-        elif queued:
-            now = time.monotonic()
-            if abs(self._host.timeline.frame_at(now) - self._host.frame + queued) > RATE:
-                self._host.timeline.set(self._host.frame - queued, now)  # it slept, and never ran dry
-            self._host.timeline.observe(self._host.frame - queued, now)
+        elif queued is not None:
+            self._follow_card(self._host.frame - queued)
+
+    def _follow_card(self, sounding_frame: float) -> None:
+        timeline = self._host.timeline
+        now = time.monotonic()
+        if abs(timeline.frame_at(now) - sounding_frame) > RATE:  # the card paused, and never ran dry
+            timeline.set(sounding_frame, now)
+        timeline.observe(sounding_frame, now)
 
     def _account(self, seconds: float) -> None:
         block_seconds = self._block_frames / RATE
@@ -95,7 +106,8 @@ class AudioLoop:
             self._catch_up()
         if not self._write_silence(card, card.buffer_frames - self._block_frames):
             return
-        if (queued := card.queued_frames()) is None:
+        queued = card.queued_frames()
+        if queued is None:
             return
         self._start(queued or self._ahead_frames)
         if queued:
@@ -108,7 +120,10 @@ class AudioLoop:
 
     @staticmethod
     def _write_silence(card: Playback, frames: int) -> bool:
-        return frames <= 0 or card.write(card.encode(np.zeros((frames, 2), np.float32)))
+        """False means that the card ran dry."""
+        if frames <= 0:
+            return True
+        return card.write(card.encode(np.zeros((frames, 2), np.float32)))
 
     def _catch_up(self) -> None:
         """Bring the engine up to the present."""

@@ -50,7 +50,8 @@ def pcm_names(wanted: str, present: list[cards.Card]) -> list[str]:
 
 class Output:
     def __init__(self, settings: AudioSettings, faults: Faults) -> None:
-        self._settings, self._faults = settings, faults
+        self._settings = settings
+        self._faults = faults
         self.card: Playback | None = None
         self._retired: deque[Playback] = deque()
         self._chosen: cards.Card | None = None
@@ -78,38 +79,45 @@ class Output:
         if playing and not self._chosen:
             return
         present = cards.list_cards()
-        card: Playback | None
         try:
-            if self._settings.card:
-                card = open_first(pcm_names(self._settings.card, present), self._open)
-            elif not (card := self._choose(present, playing)):
-                return
+            card = self._find(present, playing)
         except CardError as error:
             if not playing:
                 wanted = f"`{self._settings.card}`" if self._settings.card else "any card"
                 self.why_none = f"looked for {wanted} ({error}); cards here: {cards.describe_cards(present)}"
                 self._faults.report("card", "No sound card", self.why_none)
             return
-        self.card = card
-        self._faults.clear("card")
-        _log.info("playing through %s", card)
+        if card:
+            self.card = card
+            self._faults.clear("card")
+            _log.info("playing through %s", card)
+
+    def _find(self, present: list[cards.Card], playing: Playback | None) -> Playback | None:
+        """Open the card that the settings name, else the likeliest. None means that `playing` stays."""
+        if self._settings.card:
+            return open_first(pcm_names(self._settings.card, present), self._open)
+        return self._choose(present, playing)
 
     def _open(self, name: str) -> Playback:
         return Playback(name, self._settings.period_frames, self._settings.periods)
 
     def _choose(self, present: list[cards.Card], playing: Playback | None) -> Playback | None:
         cause = f"waiting for {self._chosen.id}" if self._chosen else "ALSA's default does not open"
-        if self._use_default and (card := self._sound_server()):
-            return card
+        if self._use_default:
+            card = self._sound_server()
+            if card:
+                return card
         for each in present:
             if not self._may_take(each, playing):
                 continue
             try:
                 card = open_first(each.pcms, self._open)
             except CardError as error:
-                self._tried, cause = time.monotonic(), str(error)
+                self._tried = time.monotonic()
+                cause = str(error)
                 continue
-            self._chosen, self._use_default = each, False
+            self._chosen = each
+            self._use_default = False
             self._passed_over = {other.id for other in present[present.index(each) + 1 :]}
             return card
         if playing:

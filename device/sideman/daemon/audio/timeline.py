@@ -1,4 +1,4 @@
-"""Which frame is sounding at which moment. The sound card's clock leads; without one, the system's does."""
+"""Converts between audio frames and system time. It follows the sound card's clock when there is a card."""
 
 from sideman.dsp.sounds import RATE
 

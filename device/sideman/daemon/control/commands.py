@@ -1,4 +1,4 @@
-"""What the control socket understands. Files are read and names are checked here, off the audio thread."""
+"""Carries out the control socket's requests. It reads files and checks names off the audio thread."""
 
 import math
 import time
@@ -50,12 +50,14 @@ class Commands:
     def __init__(
         self, host: EngineHost, status: Callable[[], dict[str, Any]], reload: Callable[[], None]
     ) -> None:
-        self._host, self._status, self._reload = host, status, reload
+        self._host = host
+        self._status = status
+        self._reload = reload
         self.message = ("", -math.inf)
         """For the display: the text, and when it came."""
 
     def answer(self, line: bytes) -> dict[str, Any]:
-        """Every reply is the status after the request has taken effect, or an `error`."""
+        """The response to one request: the status after it has taken effect, or an `error`."""
         try:
             self._carry_out(_decoder.decode(line))
         except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
@@ -92,6 +94,7 @@ class Commands:
             raise
 
     def _set(self, name: str, value: float | str | None) -> None:
-        ticket, deadline = self._host.inbox.control(name, value), time.monotonic() + PATIENCE_SECONDS
+        ticket = self._host.inbox.control(name, value)
+        deadline = time.monotonic() + PATIENCE_SECONDS
         while self._host.applied < ticket and time.monotonic() < deadline:
             time.sleep(0.002)

@@ -1,4 +1,4 @@
-"""The control socket. It never waits on a client, so one that is stuck holds up nobody."""
+"""The control socket's server. It never waits on a client, so a stuck client delays no other."""
 
 import fcntl
 import os
@@ -14,7 +14,8 @@ import msgspec
 from sideman.base.errors import SidemanError
 from sideman.daemon.control.runtime import SOCKET_NAME
 
-MOST_CLIENTS, MOST_REQUEST_BYTES = 16, 8192
+MOST_CLIENTS = 16
+MOST_REQUEST_BYTES = 8192
 PATIENCE_SECONDS = 5.0
 REST_SECONDS = 0.002
 """After every turn, so that a client in a tight loop cannot keep this thread busy."""
@@ -26,7 +27,8 @@ class AlreadyRunningError(SidemanError):
 
 class Server:
     def __init__(self, folder: Path, answer: Callable[[bytes], object]) -> None:
-        self.path, self._answer = folder / SOCKET_NAME, answer
+        self.path = folder / SOCKET_NAME
+        self._answer = answer
         self._clients: dict[socket.socket, tuple[float, bytearray]] = {}
         self._lock = os.open(folder, os.O_RDONLY)
         self._listener = socket.socket(socket.AF_UNIX)
@@ -77,11 +79,11 @@ class Server:
             return
         try:
             if len(request) > MOST_REQUEST_BYTES:
-                reply: object = {"error": f"a request is at most {MOST_REQUEST_BYTES} bytes"}
+                response: object = {"error": f"a request is at most {MOST_REQUEST_BYTES} bytes"}
             else:
-                reply = self._answer(bytes(request.partition(b"\n")[0]))
+                response = self._answer(bytes(request.partition(b"\n")[0]))
             with suppress(OSError):
-                client.send(msgspec.json.encode(reply) + b"\n")
+                client.send(msgspec.json.encode(response) + b"\n")
         finally:
             self._drop(client)
 

@@ -1,4 +1,4 @@
-"""Every check in turn. One that cannot be made is a finding too, and the rest go on."""
+"""Runs every check in turn. A check that cannot be made is reported, and the rest still run."""
 
 import gc
 from collections.abc import Iterator
@@ -59,11 +59,11 @@ def _music(settings: Settings, quick: bool) -> Iterator[Finding]:
     for fault in assets.faults:
         if fault not in named:
             yield Finding("MEND", "files", fault, "correct or remove it; till then a built-in one stands in")
-    styles, kits = len(assets.repertoire.styles), ", ".join(assets.bank.kits)
+    styles = len(assets.repertoire.styles)
+    kits = ", ".join(assets.bank.kits)
     songs = f"{len(assets.songs)} in the set list" if assets.has_setlist else "no set list"
-    yield Finding(
-        "ok", "files", f"{len(assets.repertoire.corpus):,} bars in {styles} styles; {kits}; {songs}"
-    )
+    bars = len(assets.repertoire.corpus)
+    yield Finding("ok", "files", f"{bars:,} bars in {styles} styles; {kits}; {songs}")
     if not quick:
         gc.collect()
         gc.freeze()  # as the daemon does

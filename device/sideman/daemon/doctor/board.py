@@ -1,4 +1,4 @@
-"""The computer itself: real-time priority, power, heat, and room on the card."""
+"""Checks the computer itself: real-time priority, power, heat, and room on the SD card."""
 
 import os
 import re
@@ -17,7 +17,9 @@ HOT_CELSIUS = 80
 LOW_BYTES = 64 * 2**20
 
 # Bits of the firmware's `get_throttled`: for now, and for any time since the boot.
-_UNDERVOLTAGE, _HAS_UNDERVOLTED, _HAS_THROTTLED = 0x1, 0x10000, 0xE0000
+_UNDERVOLTAGE = 0x1
+_HAS_UNDERVOLTED = 0x10000
+_HAS_THROTTLED = 0xE0000
 _SUPPLY = "use the official supply (3 A for a Pi 4, 5 A for a Pi 5), and give the keyboard its own power"
 
 
@@ -50,10 +52,12 @@ def power(_settings: Settings, _status: Status) -> Iterator[Finding]:
         yield Finding("MEND", "power", f"undervoltage {when}", _SUPPLY)
     else:
         yield Finding("ok", "power", "no undervoltage")
-    if (reading := read(SYS / "class/thermal/thermal_zone0/temp")).isdecimal():
+    reading = read(SYS / "class/thermal/thermal_zone0/temp")
+    if reading.isdecimal():
         celsius = int(reading) / 1000
-        slowed = (flags or 0) & _HAS_THROTTLED and not (flags or 0) & _HAS_UNDERVOLTED
-        if celsius >= HOT_CELSIUS or slowed:
+        flags = flags or 0
+        slowed_by_heat = bool(flags & _HAS_THROTTLED) and not flags & _HAS_UNDERVOLTED
+        if celsius >= HOT_CELSIUS or slowed_by_heat:
             seen = f"{celsius:.0f} C, and it has been hot enough to slow down"
             yield Finding("MEND", "heat", seen, "fit a heat sink or a fan, and let air into the box")
         else:
@@ -66,14 +70,14 @@ def _throttling() -> int | None:
         return int(told[1], 16)
     for monitor in SYS.glob("class/hwmon/*"):
         if read(monitor / "name") == "rpi_volt":
-            return int(read(monitor / "in0_lcrit_alarm") == "1")
+            has_alarm = read(monitor / "in0_lcrit_alarm") == "1"
+            return _UNDERVOLTAGE if has_alarm else 0
     return None
 
 
 def disk(_settings: Settings, _status: Status) -> Iterator[Finding]:
-    folder = next(
-        path for path in (home().absolute(), *home().absolute().parents) if os.access(path, os.F_OK)
-    )
+    wanted = home().absolute()
+    folder = next(path for path in (wanted, *wanted.parents) if os.access(path, os.F_OK))
     free_bytes = shutil.disk_usage(folder).free
     if not os.access(folder, os.W_OK):
         remedy = "use sudo, or join the group sideman; on a read-only root give it a partition"

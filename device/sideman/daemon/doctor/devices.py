@@ -1,4 +1,4 @@
-"""The sound card, the MIDI ports, the panel and the display."""
+"""Checks the sound card, the MIDI ports, the panel and the display."""
 
 import re
 from collections.abc import Iterator
@@ -22,35 +22,42 @@ _SILENT_FADER = re.compile(
 
 def audio(settings: Settings, status: Status) -> Iterator[Finding]:
     present = cards.list_cards()
-    playing, cause = (status["audio"], "") if status else _try_card(settings)
+    if status:
+        playing = status["audio"]
+        cause = ""
+    else:
+        playing, cause = _try_card(settings)
     if not playing:
-        remedy = (
-            "close any program that is using the card, and check `card` under [audio] in sideman.toml"
-            if present
-            else "plug in a USB interface, or install with --dac for an I2S DAC; join the group audio"
-        )
-        yield Finding(
-            "MEND",
-            "audio",
-            f"no sound card: {cause or f'cards here: {cards.describe_cards(present)}'}",
-            remedy,
-        )
+        yield _no_card(present, cause)
         return
     yield Finding("ok", "audio", playing)
-    if card := next((card for card in present if re.search(rf"CARD={re.escape(card.id)}\b", playing)), None):
-        if card.rank >= cards.INSTRUMENT and not settings.audio.card:
-            remedy = "if that is not what you hear, plug in a USB interface or set `card` under [audio]"
-            yield Finding("note", "audio", f"the drums go to {card.name}", remedy)
-        for fader in _SILENT_FADER.findall(output_of("amixer", "-c", card.id)):
-            remedy = f"amixer -c {card.id} set {fader} 0dB unmute; then sudo alsactl store"
-            yield Finding("MEND", "audio", f"the card's {fader} fader is off", remedy)
+    for card in present:
+        if re.search(rf"CARD={re.escape(card.id)}\b", playing):
+            yield from _check_card(card, settings)
+            break
     if status and status["underruns"]:
-        seen = (
-            f"the sound has dropped out {status['underruns']} times in {status['seconds'] / 60:.0f} minutes"
-        )
-        yield Finding(
-            "MEND", "audio", seen, "mend the priority and power; else raise `periods` under [audio]"
-        )
+        minutes = status["seconds"] / 60
+        seen = f"the sound has dropped out {status['underruns']} times in {minutes:.0f} minutes"
+        remedy = "mend the priority and power; else raise `periods` under [audio]"
+        yield Finding("MEND", "audio", seen, remedy)
+
+
+def _no_card(present: list[cards.Card], cause: str) -> Finding:
+    if present:
+        remedy = "close any program that is using the card, and check `card` under [audio] in sideman.toml"
+    else:
+        remedy = "plug in a USB interface, or install with --dac for an I2S DAC; join the group audio"
+    cause = cause or f"cards here: {cards.describe_cards(present)}"
+    return Finding("MEND", "audio", f"no sound card: {cause}", remedy)
+
+
+def _check_card(card: cards.Card, settings: Settings) -> Iterator[Finding]:
+    if card.rank >= cards.INSTRUMENT and not settings.audio.card:
+        remedy = "if that is not what you hear, plug in a USB interface or set `card` under [audio]"
+        yield Finding("note", "audio", f"the drums go to {card.name}", remedy)
+    for fader in _SILENT_FADER.findall(output_of("amixer", "-c", card.id)):
+        remedy = f"amixer -c {card.id} set {fader} 0dB unmute; then sudo alsactl store"
+        yield Finding("MEND", "audio", f"the card's {fader} fader is off", remedy)
 
 
 def _try_card(settings: Settings) -> tuple[str, str]:
@@ -91,7 +98,11 @@ def panel(settings: Settings, status: Status) -> Iterator[Finding]:
     if not settings.panel.enabled:
         return
     try:
-        has_pots, held = (status["pots"], []) if status and status["panel"] else _try_panel()
+        if status and status["panel"]:
+            has_pots = status["pots"]
+            held: list[str] = []
+        else:
+            has_pots, held = _try_panel()
     except OSError as error:
         yield Finding(
             "note", "panel", str(error), "on a Pi: sudo apt install python3-lgpio; join the group gpio"
@@ -104,7 +115,8 @@ def panel(settings: Settings, status: Status) -> Iterator[Finding]:
     if has_pots:
         yield Finding("ok", "pots", "the MCP3008 answers")
     elif settings.panel.pots:
-        low, high = pins.ADC_LOW_CHANNEL, pins.ADC_HIGH_CHANNEL
+        low = pins.ADC_LOW_CHANNEL
+        high = pins.ADC_HIGH_CHANNEL
         wiring = f"check its wiring, with CH{low} to ground and CH{high} to 3.3 V"
         remedy = wiring if SPI_BUS.exists() else "put dtparam=spi=on in config.txt, and reboot"
         yield Finding("note", "pots", "no MCP3008 answers", remedy)
@@ -115,14 +127,16 @@ def _try_panel() -> tuple[bool, list[str]]:
 
     with closing(GpioPanel()) as gpio:
         closed = gpio.closed_switches()
-        return gpio.pots() is not None, [button.label for button in pins.BUTTONS if button.gpio in closed]
+        held = [button.label for button in pins.BUTTONS if button.gpio in closed]
+        return gpio.pots() is not None, held
 
 
 def display(settings: Settings, status: Status) -> Iterator[Finding]:
     chosen = settings.display
     if not chosen.enabled:
         return
-    if status["display"] if status else _has_display(settings):
+    is_there = status["display"] if status else _has_display(settings)
+    if is_there:
         yield Finding("ok", "display", f"{chosen.chip} at {chosen.address:#x}")
     elif I2C_BUS.exists():
         remedy = "check SDA and SCL, and `address` under [display]; join the group i2c"

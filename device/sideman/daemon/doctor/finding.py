@@ -1,4 +1,4 @@
-"""What a check has to say."""
+"""The result of one check, and helpers that read kernel files and run programs for the checks."""
 
 import subprocess
 from pathlib import Path

@@ -19,15 +19,19 @@ class PortWatcher:
     def __init__(self, chosen: settings.MidiSettings, host: EngineHost, faults: Faults) -> None:
         self.ports = MidiPorts(chosen.api, chosen.inputs, chosen.ignore, chosen.outputs)
         self.sender = Sender(self.ports.send, host.timeline, chosen)
-        self._host, self._faults = host, faults
+        self._host = host
+        self._faults = faults
         self.step()
         if not self.ports.inputs:
             _log.info("no MIDI keyboard: playing on, and listening for one")
-        host.poll_midi, host.send_midi = self.ports.poll, self.sender.put
+        host.poll_midi = self.ports.poll
+        host.send_midi = self.sender.put
 
     def step(self) -> None:
-        inputs, outputs = self.ports.inputs, self.ports.outputs
-        if lost := self.ports.scan():
+        inputs = self.ports.inputs
+        outputs = self.ports.outputs
+        lost = self.ports.scan()
+        if lost:
             self._host.inbox.player_gone()
         for name in self.ports.inputs:
             if name in lost or name not in inputs:
@@ -36,10 +40,10 @@ class PortWatcher:
         for name in self.ports.outputs:
             if name not in outputs:
                 _log.info("sending MIDI to %s", name)
-        if gone := [name for name in lost if name not in self.ports.inputs]:
-            self._faults.report(
-                "keyboard", "Keyboard unplugged", ", ".join(gone), brief=bool(self.ports.inputs)
-            )
+        gone = [name for name in lost if name not in self.ports.inputs]
+        if gone:
+            has_another = bool(self.ports.inputs)
+            self._faults.report("keyboard", "Keyboard unplugged", ", ".join(gone), brief=has_another)
 
     def close(self) -> None:
         self.sender.silence()

@@ -13,7 +13,10 @@ from sideman.drivers import pins
 from sideman.drivers.oled import Oled
 from sideman.drummer.events import Status
 
-METER_SECONDS, PAGE_SECONDS, MESSAGE_SECONDS, RETRY_SECONDS = 1.5, 2.5, 10.0, 3.0
+METER_SECONDS = 1.5
+PAGE_SECONDS = 2.5
+MESSAGE_SECONDS = 10.0
+RETRY_SECONDS = 3.0
 
 _log = logging.getLogger(__name__)
 _PLACES = {"stopped": "ready", "paused": "pause", "ending": "end"}
@@ -22,16 +25,35 @@ _SHOWN_BY = {"lock": "locked", "next-style": "style", "next-song": "song", "prev
 
 
 def _meter(status: Status, control: str, pot: float | None = None) -> Meter:
-    name = "tempo" if control == "tap" or control.startswith("tempo") else _SHOWN_BY.get(control, control)
+    """How to show a control. `pot` is the position of a pot that has yet to pick the control up."""
+    name = _SHOWN_BY.get(control, control)
+    if control == "tap" or control.startswith("tempo"):
+        name = "tempo"
     value = getattr(status, name, "")
     if name in pins.POTS:
         level = to_position(name, float(value))
         text = f"{value:.0f}" if name == "tempo" else f"{value:.0%}"
-        turn = "" if pot is None else "turn > " if pot < level else "turn < "
-        return Meter(name, turn + text, round(level, 2), pot)
+        if pot is not None:
+            text = f"turn > {text}" if pot < level else f"turn < {text}"
+        return Meter(name, text, round(level, 2), pot)
     if name in ("locked", "trade"):
         value = "on" if value else "off"
-    return Meter(control.replace("-", " ") if not value else name, str(value))
+    label = name if value else control.replace("-", " ")
+    return Meter(label, str(value))
+
+
+def _title(status: Status) -> str:
+    if status.song_number:
+        return f"{status.song_number} {status.song}"
+    return status.song or "Sideman"
+
+
+def _place(state: str, bar: int, beat: int) -> str:
+    if state in _PLACES:
+        return _PLACES[state]
+    if state == "count-in" or bar < 1:
+        return f"in {beat or ''}"
+    return f"{bar}.{beat}"
 
 
 class Display:
@@ -45,11 +67,15 @@ class Display:
         seeking: Callable[[], Seeking | None],
         message: Callable[[], tuple[str, float]],
     ) -> None:
-        self._open_oled, self._host, self._faults = open_oled, host, faults
-        self._seeking, self._message = seeking, message
+        self._open_oled = open_oled
+        self._host = host
+        self._faults = faults
+        self._seeking = seeking
+        self._message = message
         self.oled: Oled | None = None
         self._shown: View | None = None
-        self._tried_at = self._moved_at = -math.inf
+        self._tried_at = -math.inf
+        self._moved_at = -math.inf
         self._moves = host.status.moves
         self._news: list[str] = []
         self._news_since = 0.0
@@ -57,21 +83,20 @@ class Display:
 
     def view(self, now: float) -> View:
         status = self._host.status
-        sounding = self._host.sounding_beat(now) if status.state != "stopped" else None
-        bar, beat = (sounding[0].bar, sounding[0].beat) if sounding and sounding[1] < 3 else (0, 0)
-        place = f"in {beat or ''}" if status.state == "count-in" or bar < 1 else f"{bar}.{beat}"
+        bar, beat = self._bar_and_beat(status, now)
         view = View(
-            title=f"{status.song_number} {status.song}" if status.song_number else status.song or "Sideman",
+            title=_title(status),
             tempo=round(status.tempo),
             clock="lck" if status.locked else _CLOCKS.get(status.clock, ""),
-            place=_PLACES.get(status.state, place),
+            place=_place(status.state, bar, beat),
             style=status.style,
             part=status.part,
             beat=beat,
             beats=status.beats,
         )
         if status.moves != self._moves:
-            self._moves, self._moved_at = status.moves, now
+            self._moves = status.moves
+            self._moved_at = now
         seeking = self._seeking()
         if seeking and seeking.moment > max(self._moved_at, now - METER_SECONDS):
             return view._replace(meter=_meter(status, seeking.name, round(seeking.position, 2)))
@@ -81,12 +106,25 @@ class Display:
             return view._replace(meter=_meter(status, status.moved))
         return self._with_news(view, now)
 
+    def _bar_and_beat(self, status: Status, now: float) -> tuple[int, int]:
+        """Of the beat that is sounding; zeros if there is none."""
+        sounding = self._host.sounding_beat(now)
+        if status.state == "stopped" or not sounding:
+            return 0, 0
+        beat, age_seconds = sounding
+        if age_seconds >= 3:
+            return 0, 0
+        return beat.bar, beat.beat
+
     def _with_news(self, view: View, now: float) -> View:
         message, since = self._message()
-        is_fresh = message and now - since < max(MESSAGE_SECONDS, PAGE_SECONDS * len(pages(message)))
+        is_fresh = False
+        if message:
+            is_fresh = now - since < max(MESSAGE_SECONDS, PAGE_SECONDS * len(pages(message)))
         news = [message] if is_fresh else self._faults.texts()
         if news != self._news:
-            self._news, self._news_since = news, now
+            self._news = news
+            self._news_since = now
         if not news:
             return view
         shown = [page for text in news for page in pages(text)]
@@ -99,19 +137,23 @@ class Display:
         now = time.monotonic()
         try:
             if not self.oled and now - self._tried_at > RETRY_SECONDS:
-                self.oled, self._shown = self._open_oled(), None
-            if self.oled and (view := self.view(now)) != self._shown:
-                self.oled.show(draw(view))
-                self._shown = view
+                self.oled = self._open_oled()
+                self._shown = None
+            if self.oled:
+                view = self.view(now)
+                if view != self._shown:
+                    self.oled.show(draw(view))
+                    self._shown = view
         except OSError as error:
             if self.oled or self._tried_at < 0:
                 _log.info("no display answers (%s): playing on without it", error)
             if self.oled:
                 self.oled.close()
-            self.oled, self._tried_at = None, now
+            self.oled = None
+            self._tried_at = now
 
     def close(self) -> None:
-        """An OLED keeps its picture while it has power, so say that nobody is behind it."""
+        """An OLED keeps its picture while it has power, so leave it showing `off`."""
         if self.oled:
             try:
                 self.oled.show(draw(self.view(time.monotonic())._replace(place="off", beat=0, meter=None)))

@@ -1,6 +1,7 @@
-"""One LED that tells ready, playing and fault apart."""
+"""Decides when the one LED is lit, so that it tells ready, playing and fault apart."""
 
-DOWNBEAT_SECONDS, BEAT_SECONDS = 0.14, 0.04
+DOWNBEAT_SECONDS = 0.14
+BEAT_SECONDS = 0.04
 FLICKER_SECONDS = 0.2
 
 
@@ -8,9 +9,13 @@ def is_lit(now: float, playing: bool, fault: bool, beat: tuple[int, float] | Non
     """`beat` is the last beat to have sounded: its number in the bar, and how many seconds ago.
 
     Ready is steady. Playing flashes on the beat, longer on the one. A fault flickers; while playing it
-    turns the flashes inside out, so that the beat can still be seen.
+    inverts the flashes, so that the beat can still be seen.
     """
     if not playing:
         return not fault or now % FLICKER_SECONDS < FLICKER_SECONDS / 2
-    on_the_beat = beat is not None and beat[1] < (DOWNBEAT_SECONDS if beat[0] == 1 else BEAT_SECONDS)
-    return on_the_beat != fault
+    on_the_beat = False
+    if beat is not None:
+        number, age_seconds = beat
+        flash_seconds = DOWNBEAT_SECONDS if number == 1 else BEAT_SECONDS
+        on_the_beat = age_seconds < flash_seconds
+    return not on_the_beat if fault else on_the_beat

@@ -1,4 +1,4 @@
-"""One picture for the 128 by 64 display: the song on top, tempo and place large, and news underneath."""
+"""Draws the 128 by 64 display: the song on top, tempo and place large, and messages underneath."""
 
 import textwrap
 import unicodedata
@@ -9,7 +9,8 @@ from PIL import Image, ImageDraw, ImageFont
 
 from sideman.base.text import printable
 
-WIDTH, HEIGHT = 128, 64
+WIDTH = 128
+HEIGHT = 64
 COLUMNS = 21
 _NEWS_TOP = 40
 _PUNCTUATION = str.maketrans("\u2018\u2019\u201c\u201d\u2013\u2014", "''\"\"--")
@@ -69,7 +70,8 @@ def draw(view: View) -> Image.Image:
 
     def line(top: int, left: str, right: str = "", ink: int = 1) -> None:
         right = _latin(right)[: COLUMNS // 2 + 1]
-        pen.text((1, top), _latin(left)[: COLUMNS - len(right) - bool(right)], ink, _small())
+        room = COLUMNS - len(right) - 1 if right else COLUMNS
+        pen.text((1, top), _latin(left)[:room], ink, _small())
         pen.text((WIDTH - 6 * len(right), top), right, ink, _small())
 
     line(0, view.title)

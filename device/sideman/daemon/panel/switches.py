@@ -1,4 +1,4 @@
-"""Buttons and jacks: contact bounce, long presses, and pedals of either polarity."""
+"""Reads buttons and jacks: handles contact bounce, long presses, and pedals of either polarity."""
 
 import math
 
@@ -11,12 +11,12 @@ MISWIRED_SECONDS = 20.0
 
 
 class Debouncer:
-    """Believes two readings in a row, then ignores the contacts while they bounce."""
+    """Accepts a change after two like readings in a row, then ignores the contacts while they bounce."""
 
     def __init__(self, closed: bool) -> None:
         self.closed = closed
         self.since = -math.inf
-        """When the change that was last believed began."""
+        """When the last accepted change began."""
         self._first_seen: float | None = None
 
     def changed(self, closed: bool, now: float) -> bool:
@@ -25,7 +25,9 @@ class Debouncer:
         elif self._first_seen is None:
             self._first_seen = now
         else:
-            self.closed, self.since, self._first_seen = closed, self._first_seen, None
+            self.closed = closed
+            self.since = self._first_seen
+            self._first_seen = None
             return True
         return False
 
@@ -34,7 +36,9 @@ class Button:
     """One that also has a long press acts when it comes up; any other, when it goes down."""
 
     def __init__(self, wiring: pins.ButtonPin, closed: bool, shutdown_seconds: float) -> None:
-        self.gpio, self._control, self._hold = wiring.gpio, wiring.control, wiring.hold
+        self.gpio = wiring.gpio
+        self._control = wiring.control
+        self._hold = wiring.hold
         self._hold_seconds = shutdown_seconds if wiring.hold == "shutdown" else HOLD_SECONDS
         if not self._hold_seconds:
             self._hold = ""
@@ -47,12 +51,19 @@ class Button:
         at_once = self._hold in ("", "repeat")
         if contact.changed(closed, now):
             was_short = self._hold_due < math.inf
-            self._hold_due = now + self._hold_seconds if closed and self._hold else math.inf
-            if (closed and at_once) or (not closed and not at_once and was_short):
+            self._hold_due = math.inf
+            if closed and self._hold:
+                self._hold_due = now + self._hold_seconds
+            if closed and at_once:
+                return self._control, contact.since
+            if not closed and not at_once and was_short:
                 return self._control, contact.since
         elif now >= self._hold_due:
-            self._hold_due = now + REPEAT_SECONDS if at_once else math.inf
-            return self._control if at_once else self._hold, now
+            if at_once:
+                self._hold_due = now + REPEAT_SECONDS
+                return self._control, now
+            self._hold_due = math.inf
+            return self._hold, now
         return None
 
 
@@ -60,7 +71,8 @@ class Jack:
     """With `auto` polarity, the way that the pedal rests is up: at the start, and after any long stay."""
 
     def __init__(self, gpio: int, closed: bool, polarity: str) -> None:
-        self.gpio, self._auto = gpio, polarity == "auto"
+        self.gpio = gpio
+        self._auto = polarity == "auto"
         self._closed_at_rest = closed if self._auto else polarity == "normally-closed"
         self._contact = Debouncer(closed)
 

@@ -1,6 +1,6 @@
-"""Putting things into the data folder so that a kill, a power cut or a full disk loses nothing.
+"""Copies files into the data folder so that a kill, a power cut or a full disk loses nothing.
 
-Each is copied to a hidden bench, checked there, and then changes places with the old one in a single
+Each is copied to a hidden work folder, checked there, and then changes places with the old one in a single
 step. The old one is kept under `replaced/`.
 """
 
@@ -19,27 +19,29 @@ from sideman.base.files import sync
 RESERVE_BYTES = 64 * 2**20
 """Left free, so that the drummer can still save its state."""
 
-_HERE, _EXCHANGE = -100, 2  # AT_FDCWD and RENAME_EXCHANGE
+_HERE = -100  # AT_FDCWD and RENAME_EXCHANGE
+_EXCHANGE = 2
 
 
 class DataFolder:
     def __init__(self, home: Path) -> None:
-        self.home, self.bench = home, home / ".importing"
+        self.home = home
+        self.work_folder = home / ".importing"
 
     @contextmanager
     def locked(self) -> Iterator[None]:
         """Wait for any other import, such as of a second stick."""
-        self.bench.mkdir(parents=True, exist_ok=True)
-        descriptor = os.open(self.bench, os.O_RDONLY)
+        self.work_folder.mkdir(parents=True, exist_ok=True)
+        descriptor = os.open(self.work_folder, os.O_RDONLY)
         try:
             fcntl.flock(descriptor, fcntl.LOCK_EX)
-            remove(self.bench / "copy")
+            remove(self.work_folder / "copy")
             yield
         finally:
             os.close(descriptor)
 
     def need(self, size_bytes: int) -> None:
-        if shutil.disk_usage(self.bench).free < size_bytes + RESERVE_BYTES:
+        if shutil.disk_usage(self.work_folder).free < size_bytes + RESERVE_BYTES:
             raise SidemanError("the card is full")
 
     def put(self, place: Path, files: Mapping[Path, Path], check: Callable[[Path], object]) -> bool:
@@ -49,7 +51,7 @@ class DataFolder:
         if old == _digest(files):
             return False
         self.need(sum(file.stat().st_size for file in files.values()))
-        draft = self.bench / "copy" / place.name
+        draft = self.work_folder / "copy" / place.name
         try:
             for name, file in files.items():
                 (draft / name).parent.mkdir(parents=True, exist_ok=True)
@@ -65,7 +67,7 @@ class DataFolder:
                 draft = draft.rename(kept)
             swap_in(draft, target)
         finally:
-            remove(self.bench / "copy")
+            remove(self.work_folder / "copy")
         return True
 
 
@@ -76,9 +78,16 @@ def swap_in(draft: Path, target: Path) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
     if not os.path.lexists(target):
         draft.rename(target)
-    elif ctypes.CDLL(None, use_errno=True).renameat2(_HERE, bytes(draft), _HERE, bytes(target), _EXCHANGE):
-        raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()), str(target))
+    else:
+        _exchange(draft, target)
     sync(target.parent)
+
+
+def _exchange(one: Path, other: Path) -> None:
+    libc = ctypes.CDLL(None, use_errno=True)
+    failed = libc.renameat2(_HERE, bytes(one), _HERE, bytes(other), _EXCHANGE)
+    if failed:
+        raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()), str(other))
 
 
 def remove(path: Path) -> None:

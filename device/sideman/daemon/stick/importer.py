@@ -1,4 +1,4 @@
-"""A whole stick, item by item. One that fails is named, and the rest go on."""
+"""Imports everything on a stick, item by item. An item that fails is named, and the rest are still tried."""
 
 import errno
 from collections import Counter
@@ -33,9 +33,9 @@ class Report:
         added = ", ".join(_count(count, thing) for thing, count in self.added.items())
         if not self.problems:
             return f"Added {added}" if added else "Nothing new on the stick"
-        skipped = f"Skipped {self.problems[0]}" + f" (and {len(self.problems) - 1} more)" * bool(
-            self.problems[1:]
-        )
+        skipped = f"Skipped {self.problems[0]}"
+        if len(self.problems) > 1:
+            skipped += f" (and {len(self.problems) - 1} more)"
         return f"Added {added}. {skipped}" if added else skipped
 
     def __str__(self) -> str:
@@ -46,7 +46,9 @@ def import_stick(stick: Path, home: Path, tell: Callable[[str], None] = lambda _
     """Bring in what is new. `tell` is given news of a long import as it goes."""
     if home.resolve().is_relative_to(stick.resolve()) or stick.resolve().is_relative_to(home.resolve()):
         raise SidemanError(f"{stick}: overlaps the data folder, {home}")
-    found, data_folder, report = survey(stick), DataFolder(home), Report()
+    found = survey(stick)
+    data_folder = DataFolder(home)
+    report = Report()
     report.problems += [printable(f"{path.name}: cannot be read") for path in found.unreadable]
     report.problems += [
         printable(f"{path.relative_to(stick)}: a second set list") for path in found.setlists[1:]
@@ -65,8 +67,11 @@ def import_stick(stick: Path, home: Path, tell: Callable[[str], None] = lambda _
                 raise SidemanError(f"larger than the limit of {limit_bytes // 2**20} MiB")
             tell(f"Reading {place.name}")
             new = data_folder.put(place, files, check)
-            report.added += Counter({thing: int(new)})
-            report.lines.append(printable(f"{place}: {'added' if new else 'already in'}"))
+            if new:
+                report.added[thing] += 1
+                report.lines.append(printable(f"{place}: added"))
+            else:
+                report.lines.append(printable(f"{place}: already in"))
 
     with data_folder.locked():
         for kit in found.kits:
@@ -82,8 +87,9 @@ def import_stick(stick: Path, home: Path, tell: Callable[[str], None] = lambda _
         if found.music:
             with _attempt("the music", report):
                 _add_music(found.music, data_folder, tell, report)
-        for file in found.setlists[:1]:  # last, so that what its songs name is there before it
-            put("set list", Path("setlist.toml"), {Path(): file}, partial(read_setlist, defaults=Song()))
+        if found.setlists:  # last, so that what its songs name is there before it
+            files = {Path(): found.setlists[0]}
+            put("set list", Path("setlist.toml"), files, partial(read_setlist, defaults=Song()))
     return report
 
 
@@ -115,4 +121,6 @@ def _attempt(name: str, report: Report) -> Iterator[None]:
 
 
 def _count(count: int, thing: str) -> str:
-    return f"{count} {thing if count == 1 else _PLURALS.get(thing, f'{thing}s')}"
+    if count != 1:
+        thing = _PLURALS.get(thing, f"{thing}s")
+    return f"{count} {thing}"

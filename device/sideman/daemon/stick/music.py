@@ -1,7 +1,7 @@
-"""Drum MIDI and recordings from a stick, added to the corpus `usb`.
+"""Adds drum MIDI and recordings from a stick to the corpus `usb`.
 
-It is built on the bench from links to its present files, and goes on the shelf only if the drummer will
-still fit in memory. What a killed import had finished stays on the bench for the next one.
+The new corpus is built in the work folder from links to its present files, and replaces the old one only if
+the drummer will still fit in memory. What a killed import had finished stays there for the next import.
 """
 
 import os
@@ -34,7 +34,8 @@ def check_memory(data_folder: DataFolder, place: Path, draft: Path) -> None:
 
 def add_music(paths: list[Path], data_folder: DataFolder, tell: Callable[[str], None]) -> list[Outcome]:
     """Each file's outcome. If it raises, the corpus is as it was."""
-    draft, target = data_folder.bench / CORPUS.name, data_folder.home / CORPUS
+    draft = data_folder.work_folder / CORPUS.name
+    target = data_folder.home / CORPUS
     outcomes: list[Outcome] = []
     told = time.monotonic()
 

@@ -1,4 +1,4 @@
-"""What is on a stick. Nothing is opened here, and no link is followed."""
+"""Lists the files on a stick and sorts them by kind. No file is opened here, and no link is followed."""
 
 import os
 from dataclasses import dataclass, field
@@ -16,7 +16,8 @@ from sideman.corpus.store import MANIFEST
 from sideman.dsp import midifile
 from sideman.dsp.audiofile import is_audio
 
-MAX_FILES, MAX_DEPTH = 20_000, 12
+MAX_FILES = 20_000
+MAX_DEPTH = 12
 
 _SYSTEM_FOLDERS = {"systemvolumeinformation", "lostfound"}
 _LOOP_WORDS = {"loop", "loops", "bpm", "groove", "beat", "break", "fill"}
@@ -57,7 +58,8 @@ class _Folder:
 def survey(stick: Path) -> Contents:
     """Sort a stick's files. If it has a folder called `sideman`, the rest is left alone."""
     if not stick.is_dir():
-        raise SidemanError(f"{stick}: {'is not a folder' if stick.exists() else 'no such folder'}")
+        cause = "is not a folder" if stick.exists() else "no such folder"
+        raise SidemanError(f"{stick}: {cause}")
     own = [path for path in sorted(stick.iterdir()) if fold(path.name) == "sideman" and not path.is_symlink()]
     contents = Contents()
     top = _Lister(contents).read(next(filter(Path.is_dir, own), stick), 0)
@@ -68,7 +70,8 @@ def survey(stick: Path) -> Contents:
 
 class _Lister:
     def __init__(self, contents: Contents) -> None:
-        self._contents, self._seen = contents, 0
+        self._contents = contents
+        self._seen = 0
 
     def read(self, path: Path, depth: int) -> _Folder:
         folder = _Folder(path)
@@ -82,8 +85,10 @@ class _Lister:
         if self._seen > MAX_FILES:
             raise SidemanError(f"over {MAX_FILES:,} files: put what you want in a folder called sideman")
         for entry in entries:
-            if is_clutter(Path(entry.name)) or fold(entry.name) in _SYSTEM_FOLDERS:
-                folder.plain &= is_clutter(Path(entry.name))
+            if is_clutter(Path(entry.name)):
+                continue
+            if fold(entry.name) in _SYSTEM_FOLDERS:
+                folder.plain = False
             elif entry.is_file(follow_symlinks=False):
                 folder.files.append(Path(entry))
             elif entry.is_dir(follow_symlinks=False) and depth < MAX_DEPTH:
@@ -112,12 +117,18 @@ def _sort(folder: _Folder, found: Contents, name: str, in_kits: bool = False) ->
         found.scenes.append(bundle([file for file in folder.below() if is_audio(file) or _is_toml(file)]))
         return False
     samples = [file for file in folder.files if is_audio(file)]
-    if is_kit := _are_a_kit(samples):
+    is_kit = _are_a_kit(samples)
+    if is_kit:
         found.kits.append(bundle(samples))
     first = len(found.music)
-    whole = [_sort_file(file, found, fold(name)) for file in folder.files if not (is_kit and is_audio(file))]
-    whole += [_sort(each, found, each.path.name, fold(name) == "kits") for each in folder.folders]
-    if is_kit or not folder.plain or not all(whole):
+    is_all_music = folder.plain and not is_kit
+    for file in folder.files:
+        if is_kit and is_audio(file):
+            continue
+        is_all_music &= _sort_file(file, found, fold(name))
+    for inner in folder.folders:
+        is_all_music &= _sort(inner, found, inner.path.name, in_kits=fold(name) == "kits")
+    if not is_all_music:
         return False
     if found.music[first:]:
         found.music[first:] = [folder.path]  # so that the folders' names can tell the style

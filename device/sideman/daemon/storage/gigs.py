@@ -1,4 +1,4 @@
-"""The last gigs' input, kept so that `sideman render` can replay one that went wrong.
+"""The format of a kept gig: the input that `sideman render` needs to replay it.
 
 A `.gig` file is JSON lines: a head with the settings and controls, then one line for each event, such as
 `["midi", 48000, 900, "903c64"]` (kind, frame, lateness, value). Lines are only appended, so a file that
@@ -15,6 +15,7 @@ from sideman.base.errors import SidemanError
 from sideman.base.files import read_bytes
 from sideman.drummer.control.controls import parse
 from sideman.drummer.events import Control, Event, Midi, Onset, Snapshot
+from sideman.drummer.midi_messages import is_whole
 from sideman.drummer.settings import EngineSettings
 from sideman.dsp.sounds import RATE
 
@@ -57,38 +58,33 @@ def _row(item: Event | int, start: int) -> tuple[object, ...]:
 
 
 def _event(line: bytes) -> tuple[int, Event | None]:
+    """A line's frame and event. Raises ValueError for a line that is neither an event nor a time."""
     match msgspec.json.decode(line):
-        case [str(kind), int(frame), int(late), *rest] if (
-            0 <= frame <= 2 * LONGEST_FRAMES and 0 <= late < 2**31
-        ):
-            match [kind, *rest]:
-                case ["time"]:
-                    return frame, None
-                case ["midi", str(data)] if _is_message(bytes.fromhex(data)):
-                    return frame, Midi(frame, bytes.fromhex(data), late)
-                case ["onset", int(pitch), int(velocity)] if 0 <= pitch < 128 and 0 <= velocity < 128:
-                    return frame, Onset(frame, pitch, velocity, late)
-                case ["control", str(name), None | float() | int() | str() as value] if _is_control(
-                    name, value
-                ):
-                    return frame, Control(frame, name, value, late)
+        case [str(kind), int(frame), int(late), *rest]:
+            if 0 <= frame <= 2 * LONGEST_FRAMES and 0 <= late < 2**31:
+                return frame, _event_from([kind, *rest], frame, late)
+    raise ValueError
+
+
+def _event_from(row: list[object], frame: int, late: int) -> Event | None:
+    match row:
+        case ["time"]:
+            return None
+        case ["midi", str(data)] if is_whole(bytes.fromhex(data)):
+            return Midi(frame, bytes.fromhex(data), late)
+        case ["onset", int(pitch), int(velocity)] if 0 <= pitch < 128 and 0 <= velocity < 128:
+            return Onset(frame, pitch, velocity, late)
+        case ["control", str(name), None | float() | int() | str() as value] if _is_control(name, value):
+            return Control(frame, name, value, late)
     raise ValueError
 
 
 def _is_control(name: str, value: float | str | None) -> bool:
     try:
-        return parse(name, value if value is None or isinstance(value, str) else f"{value:.17g}") == (
-            name,
-            value,
-        )
+        text = value if value is None or isinstance(value, str) else f"{value:.17g}"
+        return parse(name, text) == (name, value)
     except (SidemanError, OverflowError):
         return False
-
-
-def _is_message(data: bytes) -> bool:
-    if not data or data[0] < 0x80 or any(byte > 0x7F for byte in data[1:]):
-        return False
-    return len(data) == (1 if data[0] >= 0xF6 else 2 if 0xC0 <= data[0] < 0xE0 else 3)
 
 
 def read_gig(path: Path) -> Gig:
@@ -105,7 +101,8 @@ def read_gig(path: Path) -> Gig:
         head = msgspec.json.decode(first, type=Head)
     except (msgspec.DecodeError, ValueError, RecursionError) as error:
         raise SidemanError(f"{path}: is not a recorded gig: {error}") from None
-    events, frames = [], 0
+    events = []
+    frames = 0
     for number, line in enumerate(lines, 2):
         try:
             frame, event = _event(line)

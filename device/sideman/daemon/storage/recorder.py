@@ -13,6 +13,7 @@ from sideman.base.errors import describe
 from sideman.daemon.faults import Faults
 from sideman.daemon.storage.gigs import FORMAT, KIND, LONGEST_FRAMES, MOST_FILE_BYTES, Head, event_line
 from sideman.drummer.events import Event, Midi, Snapshot
+from sideman.drummer.midi_messages import PULSE
 from sideman.drummer.settings import EngineSettings
 from sideman.dsp.sounds import RATE
 
@@ -29,14 +30,22 @@ class _Begin(NamedTuple):
     head: Head
 
 
+def _is_pulse(item: Event | int) -> bool:
+    return isinstance(item, Midi) and item.data[0] == PULSE
+
+
 class GigRecorder:
     """The audio thread calls `begin`, `record` and `advance`, which only queue. `flush` does the writing."""
 
     def __init__(self, folder: Path, keep_bytes: int, faults: Faults) -> None:
-        self._folder, self._keep_bytes, self._faults = folder, keep_bytes, faults
+        self._folder = folder
+        self._keep_bytes = keep_bytes
+        self._faults = faults
         self._file_bytes = min(keep_bytes // 4, MOST_FILE_BYTES)
         self._queue: deque[_Begin | Event | int] = deque(maxlen=2**16 if keep_bytes else 0)
-        self._began = self._active = self._noted = 0
+        self._began = 0
+        self._active = 0
+        self._noted = 0
         self._events = 0
         self._begin: _Begin | None = None
         self._file: BinaryIO | None = None
@@ -44,21 +53,28 @@ class GigRecorder:
         self._synced = 0.0
 
     def begin(self, frame: int, settings: EngineSettings, snapshot: Snapshot) -> None:
-        self._settings, self._began, self._active, self._events, self._full = settings, frame, frame, 0, False
+        self._settings = settings
+        self._began = frame
+        self._active = frame
+        self._events = 0
+        self._full = False
         self._queue.append(_Begin(frame, Head(KIND, FORMAT, settings, snapshot)))
 
     def record(self, event: Event) -> None:
         self._queue.append(event)
-        if not isinstance(event, Midi) or event.data[0] != 0xF8:  # some keyboards send clock all day
-            self._active, self._events = event.frame, self._events + 1
+        if not _is_pulse(event):  # some keyboards send clock all day
+            self._active = event.frame
+            self._events = self._events + 1
 
     def advance(self, frame: int, snapshot: Snapshot) -> None:
         if snapshot.playing:
             self._active = frame
-        if self._active > self._began and self._active > self._noted - RATE and frame - self._noted >= RATE:
+        was_active_lately = self._active > self._began and self._active > self._noted - RATE
+        if was_active_lately and frame - self._noted >= RATE:
             self._queue.append(frame)
             self._noted = frame
-        rested = frame - self._active > (BREAK_FRAMES if self._events else 10 * RATE)
+        break_frames = BREAK_FRAMES if self._events else 10 * RATE
+        rested = frame - self._active > break_frames
         if rested or self._full or frame - self._began > LONGEST_FRAMES:
             self.begin(frame, self._settings, snapshot)
 
@@ -80,17 +96,19 @@ class GigRecorder:
     def _write(self, item: _Begin | Event | int) -> None:
         if isinstance(item, _Begin):
             self.close()
-            self._begin, self._early = item, list[bytes]()
+            self._begin = item
+            self._early: list[bytes] = []
             return
         if not self._begin:
             return
         line = event_line(item, self._begin.frame)
-        if not self._file and isinstance(item, Midi) and item.data[0] == 0xF8:
+        if not self._file and _is_pulse(item):
             self._early.append(line)  # clock alone does not make a gig
             return
         file = self._file or self._create(self._begin.head)
         file.write(line)
-        self._full |= file.tell() > self._file_bytes
+        if file.tell() > self._file_bytes:
+            self._full = True
 
     def _create(self, head: Head) -> BinaryIO:
         self._folder.mkdir(parents=True, exist_ok=True)
@@ -106,7 +124,8 @@ class GigRecorder:
         return self._file
 
     def close(self) -> None:
-        file, self._file = self._file, None
+        file = self._file
+        self._file = None
         try:
             if file:
                 file.close()

@@ -27,10 +27,14 @@ class Reloader:
         faults: Faults,
         overrides: Mapping[str, object],
     ) -> None:
-        self._read_settings, self._host, self._state, self._faults = read_settings, host, state, faults
+        self._read_settings = read_settings
+        self._host = host
+        self._state = state
+        self._faults = faults
         self._fingerprint = fingerprint(host.assets.settings)
         self._overrides = overrides
-        self._asked = self._done = 0
+        self._asked = 0
+        self._done = 0
         self._played_at = -RING_SECONDS
         self._outgoing: Assets | None = None
         """Held so that its memory is freed here, not on the audio thread."""
@@ -43,7 +47,8 @@ class Reloader:
         return self._done < self._asked or self._outgoing is not None
 
     def step(self) -> None:
-        host, now = self._host, time.monotonic()
+        host = self._host
+        now = time.monotonic()
         if host.status.state != "stopped":
             self._played_at = now
         elif self._outgoing and host.assets is not self._outgoing:
@@ -57,10 +62,14 @@ class Reloader:
 
     def _load(self) -> None:
         settings, self._complaints = self._read_settings()
-        edited, self._fingerprint = fingerprint(settings) != self._fingerprint, fingerprint(settings)
+        before = self._fingerprint
+        self._fingerprint = fingerprint(settings)
         assets = load_assets(settings, forgiving=True, **self._overrides)
         self._outgoing = self._host.assets
-        self._host.next_assets = (assets, after_edit if edited else lambda snapshot: snapshot)
+        if self._fingerprint == before:
+            self._host.next_assets = (assets, lambda snapshot: snapshot)
+        else:
+            self._host.next_assets = (assets, after_edit)
 
     def _finish(self) -> None:
         self._faults.replace("files", self._complaints + self._host.assets.faults)

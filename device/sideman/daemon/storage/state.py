@@ -1,4 +1,4 @@
-"""What the box remembers: where the controls stood, and whether it was playing.
+"""Saves and restores where the controls stood, and whether the drummer was playing.
 
 The controls go to the data folder, and outlive a power cut. That it was playing goes only to the runtime
 folder, with the boot's identity, so a killed daemon comes back in the song and a rebooted box is silent.
@@ -24,7 +24,8 @@ FORMAT = 1
 BOOT_ID = Path("/proc/sys/kernel/random/boot_id")
 RESUME_SECONDS = 120.0
 """A song that was cut off longer ago than this is over."""
-SETTLE_SECONDS, LONGEST_UNSAVED_SECONDS = 1.0, 30.0
+SETTLE_SECONDS = 1.0
+LONGEST_UNSAVED_SECONDS = 30.0
 """Saving waits for the knobs to rest, to spare the SD card."""
 
 
@@ -61,7 +62,8 @@ def after_edit(snapshot: Snapshot) -> Snapshot:
 def _read(path: Path) -> Saved:
     data = read_bytes(path, 2**20)
     try:
-        if (found := msgspec.json.decode(data, type=_Version).format) > FORMAT:
+        found = msgspec.json.decode(data, type=_Version).format
+        if found > FORMAT:
             raise SidemanError(f"{path}: has format {found}, newer than this Sideman's {FORMAT}")
         return msgspec.json.decode(data, type=Saved)
     except (msgspec.DecodeError, ValueError, RecursionError):
@@ -70,18 +72,22 @@ def _read(path: Path) -> Saved:
 
 class State:
     def __init__(self, runtime: Path | None, settings: EngineSettings, faults: Faults) -> None:
-        self._path, self._mark = state_folder() / "controls.json", runtime and runtime / "playing.json"
+        self._path = state_folder() / "controls.json"
+        self._mark = runtime / "playing.json" if runtime else None
         self._faults = faults
         self.fingerprint = fingerprint(settings)
         self._boot = BOOT_ID.read_text().strip() if BOOT_ID.exists() else ""
         self._saved: Saved | None = None
         self._latest: Saved | None = None
         self._marked: Snapshot | None = None
-        self._changed_at = self._saved_at = self._marked_at = 0.0
+        self._changed_at = 0.0
+        self._saved_at = 0.0
+        self._marked_at = 0.0
 
     def recall(self) -> Snapshot | None:
         """The controls to start with; `playing` only if this boot's daemon died in a song."""
-        saved = self._saved = self._recall_controls()
+        self._saved = self._recall_controls()
+        saved = self._saved
         if self._mark:
             with suppress(SidemanError):
                 mark = _read(self._mark)
@@ -114,29 +120,34 @@ class State:
         self._keep_mark(replace(snapshot, playing=False) if leaving else snapshot, now)
         latest = Saved(FORMAT, self.fingerprint, replace(snapshot, playing=False, part=0))
         if latest != self._latest:
-            self._latest, self._changed_at = latest, now
+            self._latest = latest
+            self._changed_at = now
         if latest == self._saved:
             self._saved_at = now
-        elif (
-            leaving
-            or now - self._changed_at >= SETTLE_SECONDS
-            or now - self._saved_at > LONGEST_UNSAVED_SECONDS
-        ):
-            self._changed_at = self._saved_at = now
-            try:
-                write_bytes(self._path, msgspec.json.encode(latest))
-            except SidemanError as error:
-                self._faults.report("save", f"Cannot save: {str(error).rpartition(': ')[2]}", str(error))
-            else:
-                self._saved = latest
-                self._faults.clear("save")
+            return
+        has_settled = now - self._changed_at >= SETTLE_SECONDS
+        is_overdue = now - self._saved_at > LONGEST_UNSAVED_SECONDS
+        if leaving or has_settled or is_overdue:
+            self._changed_at = now
+            self._saved_at = now
+            self._save(latest)
+
+    def _save(self, latest: Saved) -> None:
+        try:
+            write_bytes(self._path, msgspec.json.encode(latest))
+        except SidemanError as error:
+            _, _, cause = str(error).rpartition(": ")
+            self._faults.report("save", f"Cannot save: {cause}", str(error))
+        else:
+            self._saved = latest
+            self._faults.clear("save")
 
     def _keep_mark(self, snapshot: Snapshot, now: float) -> None:
-        if not self._mark or (
-            snapshot == self._marked and (not snapshot.playing or now - self._marked_at < 1)
-        ):
+        needs_refreshing = snapshot.playing and now - self._marked_at >= 1
+        if not self._mark or (snapshot == self._marked and not needs_refreshing):
             return
-        self._marked, self._marked_at = snapshot, now
+        self._marked = snapshot
+        self._marked_at = now
         try:
             if snapshot.playing:
                 draft = self._mark.with_suffix(".draft")  # no sync: it need not outlive a power cut

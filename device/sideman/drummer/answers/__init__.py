@@ -1,1 +1,1 @@
-"""Replies to the player's phrases, in the player's own style."""
+"""Answers to the player's phrases, in the player's own style."""

@@ -1,4 +1,7 @@
-"""A model for each chord, as in Virtuoso: staircase scales, and the player's own lines bent to fit."""
+"""Builds a Markov model for each chord, from scale exercises and the player's lines moved onto its scale.
+
+The method is that of Pachet's Virtuoso.
+"""
 
 from functools import lru_cache
 
@@ -23,7 +26,8 @@ _SCALES = np.array(
 )
 _HANDICAPS = np.repeat([handicap for _, handicap in _FAMILIES], 12)
 _RECENT_NOTES = 256
-_STAIR_WEIGHT, _SAME_CHORD_WEIGHT = 0.25, 3.0
+_STAIR_WEIGHT = 0.25
+_SAME_CHORD_WEIGHT = 3.0
 
 
 def tones(chord: int) -> NDArray[np.int64]:

@@ -1,7 +1,7 @@
-"""Replies to the player's phrases, sent in time with the drums.
+"""Connects the responder to the engine, and sends its answers in time with the drums.
 
-Only a gig whose songs ask for replies loads them at start-up. In any other, the player's latest messages are
-kept, and when replies are first switched on a job imports the responder and teaches it those.
+Only a gig whose songs ask for answers loads the responder at start-up. In any other, the player's latest
+messages are kept, and when answers are first switched on a job imports the responder and teaches it those.
 """
 
 import math
@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 from sideman.drummer.choosing.decision import Submit
 from sideman.drummer.clocks.transport import Transport
+from sideman.drummer.midi_messages import AFTERTOUCH
 from sideman.drummer.setup.assets import Assets
 from sideman.drummer.song.form import Cue
 from sideman.drummer.song.songs import Song
@@ -24,28 +25,34 @@ if TYPE_CHECKING:
 _FIRST_TAG = 256
 _BACKLOG_MESSAGES = 2048
 _END_OF_SONG = (0.0, b"")
-_NO_REPLY_ROLES = ("count-in", "pause", "solo")
+_NO_ANSWER_ROLES = ("count-in", "pause", "solo")
 
 
 class LiveAnswers:
     def __init__(self, assets: Assets, scheduler: Scheduler, transport: Transport, submit: Submit) -> None:
-        self._assets, self._scheduler, self._transport, self._submit = assets, scheduler, transport, submit
-        self._keys, self._outputs = Keys(scheduler, _FIRST_TAG), assets.settings.drummer.replies
+        self._assets = assets
+        self._scheduler = scheduler
+        self._transport = transport
+        self._submit = submit
+        self._keys = Keys(scheduler, _FIRST_TAG)
+        self._outputs = assets.settings.drummer.answers
         self._origin = 0
         self._backlog: deque[tuple[float, bytes]] = deque(maxlen=_BACKLOG_MESSAGES)
         self._target: int | None = None
         self._responder: Responder | None = None
-        self._taught: Responder | None = None
-        """Left here by the job, to be taken up at the next beat."""
-        self._sent_for = bool(assets.charts)
-        if self._sent_for:
+        self._loaded: Responder | None = None
+        """Set by the job that loads it. It is put to use at the next beat."""
+        self._load_asked = bool(assets.charts)
+        if self._load_asked:
             self._load(assets.songs[0], ())
 
     @property
     def due(self) -> float:
         """The frame at which `play` has something to send."""
         beat = self._responder.next_beat if self._responder else math.inf
-        return self._transport.frame_at(beat + self._origin) - SOON_FRAMES if beat < math.inf else beat
+        if beat == math.inf:
+            return math.inf
+        return self._transport.frame_at(beat + self._origin) - SOON_FRAMES
 
     def new_song(self, now: int, song: Song, origin: int) -> None:
         """`origin` is the transport's number for the song's first beat."""
@@ -55,22 +62,26 @@ class LiveAnswers:
             self._configure(self._responder, song)
 
     def pin(self, pitch: int) -> None:
-        """End the reply under way, or else the next one, on this note."""
+        """End the answer under way, or else the next one, on this note."""
         self._target = pitch
 
     def hear(self, now: int, frame: int, message: bytes) -> None:
         beat = self._transport.beat_at(frame) - self._origin
         if self._responder:
-            for _, reply in self._responder.hear(beat, message):
-                self._send(now, reply)
-        elif message[0] < 0xA0:
+            for _, note_off in self._responder.hear(beat, message):
+                self._send(now, note_off)
+        elif message[0] < AFTERTOUCH:  # only notes are worth keeping
             self._backlog.append((beat, message))
 
     def before_beat(self, now: int, song: Song, cue: Cue) -> None:
         beat = self._transport.beats_played - self._origin
-        if not (responder := self._responder or self._arrival(song, beat)):
+        if not self._responder:
+            self._load_if_wanted(song)
+            self._use_if_loaded(song, beat)
+        responder = self._responder
+        if not responder:
             return
-        enabled = song.answer != "off" and cue.role not in _NO_REPLY_ROLES
+        enabled = song.answer != "off" and cue.role not in _NO_ANSWER_ROLES
         if responder.enabled and not enabled:
             self.silence(now)
         responder.enabled = enabled
@@ -79,7 +90,8 @@ class LiveAnswers:
         if self._target is not None:
             responder.pin(self._target)
             self._target = None
-        if job := responder.due(beat, cue.beats):
+        job = responder.due(beat, cue.beats)
+        if job:
             self._submit(job)
 
     def play(self, now: int) -> None:
@@ -94,18 +106,20 @@ class LiveAnswers:
         elif not self._backlog or self._backlog[-1] != _END_OF_SONG:
             self._backlog.append(_END_OF_SONG)
 
-    def _arrival(self, song: Song, beat: int) -> "Responder | None":
-        """Send for the responder if it is wanted, and take it up once it has come."""
-        if song.answer != "off" and not self._sent_for:
-            self._sent_for, backlog = True, list(self._backlog)
+    def _load_if_wanted(self, song: Song) -> None:
+        if song.answer != "off" and not self._load_asked:
+            self._load_asked = True
+            backlog = list(self._backlog)
             self._backlog.clear()
             self._submit(partial(self._load, song, backlog))
-        if responder := self._taught:
+
+    def _use_if_loaded(self, song: Song, beat: int) -> None:
+        responder = self._loaded
+        if responder:
             self._configure(responder, song)
             _teach(responder, self._backlog)
             responder.due(beat - 1, 1)  # a phrase that was over by then is learned, but not answered
             self._responder = responder
-        return responder
 
     def _load(self, song: Song, backlog: Iterable[tuple[float, bytes]]) -> None:
         from sideman.drummer.answers.responder import Responder
@@ -114,7 +128,7 @@ class LiveAnswers:
         responder.enabled = False
         self._configure(responder, song)
         _teach(responder, backlog)
-        self._taught = responder
+        self._loaded = responder
 
     def _configure(self, responder: "Responder", song: Song) -> None:
         chart, pins = self._assets.charts.get((song.chart, song.pins), (None, ()))

@@ -1,4 +1,4 @@
-"""What the player has played lately, note by note. The oldest notes are forgotten first."""
+"""Stores the player's latest phrases, note by note. The oldest notes are dropped first."""
 
 from array import array
 from typing import NamedTuple
@@ -10,7 +10,8 @@ from sideman.listen.phrases.listener import Phrase
 from sideman.solver.markov.model import BREAK
 
 MAX_NOTES = 4096
-OPENING, ENDING = 1, 2
+OPENING = 1
+ENDING = 2
 
 
 class Heard(NamedTuple):
@@ -35,8 +36,10 @@ class Memory:
         pitches.extend([BREAK, *(note.pitch for note in phrase.notes)])
         chords.extend([0, *(note.chord for note in phrase.notes)])
         edges.extend([0] * (1 + len(phrase.notes)))
-        edges[-len(phrase.notes)] |= OPENING * phrase.opens
-        edges[-1] |= ENDING * phrase.closes
+        if phrase.opens:
+            edges[-len(phrase.notes)] |= OPENING
+        if phrase.closes:
+            edges[-1] |= ENDING
         for column in self._columns:
             del column[: -self._max_notes]
 

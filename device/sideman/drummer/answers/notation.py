@@ -1,4 +1,4 @@
-"""Chord charts and pinned notes, as people type them. A chord is a bit for each of its pitch classes."""
+"""Parses chord charts and pinned notes, as people type them. A chord is a bit for each pitch class."""
 
 import re
 from bisect import bisect_right
@@ -36,17 +36,23 @@ class Chart(NamedTuple):
     bars: int = 0
 
     def chord_at(self, bar: float) -> int:
-        return self.chords[bisect_right(self.starts, bar % self.bars) - 1] if self.bars else 0
+        if not self.bars:
+            return 0
+        return self.chords[bisect_right(self.starts, bar % self.bars) - 1]
 
 
 class Pin(NamedTuple):
     place: int
-    """A note of the reply: from 1, or back from -1, or 0 for the middle one."""
+    """A note of the answer: from 1, or back from -1, or 0 for the middle one."""
     pitches: tuple[int, ...]
     """One pitch, or its every octave."""
 
     def position(self, length: int) -> int:
-        return self.place - 1 if self.place > 0 else length + self.place if self.place else length // 2
+        if self.place > 0:
+            return self.place - 1
+        if self.place < 0:
+            return length + self.place
+        return length // 2
 
 
 def _lines(text: str, name: str) -> list[tuple[str, str]]:
@@ -54,10 +60,11 @@ def _lines(text: str, name: str) -> list[tuple[str, str]]:
     if len(text) > MAX_CHARACTERS:
         raise SidemanError(f"{name}: is longer than the limit of {MAX_CHARACTERS} characters")
     lines = text.splitlines()
-    return [
-        (f"{name}, line {number}" if len(lines) > 1 else name, re.sub(r"(^|\s)#.*", "", line))
-        for number, line in enumerate(lines, 1)
-    ]
+    named = []
+    for number, line in enumerate(lines, 1):
+        where = f"{name}, line {number}" if len(lines) > 1 else name
+        named.append((where, re.sub(r"(^|\s)#.*", "", line)))
+    return named
 
 
 def _pitch_class(word: str) -> int:
@@ -70,12 +77,31 @@ def parse_chord(word: str, name: str = "chart") -> int:
     if re.search(r"M(/|$)|^.BM[0-9]|M[0-9]+B", plain):
         raise SidemanError(f"{name}: in capitals {word[:40]!r} could be major or minor; write m or maj")
     plain = re.sub(r"M(?=[0-9])", "maj", plain).translate(_SIGNS)
-    if not (parts := _CHORD.fullmatch(plain.lower())):
+    parts = _CHORD.fullmatch(plain.lower())
+    if not parts:
         raise SidemanError(f"{name}: {word[:40]!r} is not a chord; write them like C, F#m7, Bb7b9 or Dm7/G")
-    size = parts["size"] or ("7" if parts["major"] == "^" else "")
+    classes = {(_pitch_class(parts["root"]) + tone) % 12 for tone in _tones(parts)}
+    if parts["bass"]:
+        classes.add(_pitch_class(parts["bass"]) % 12)
+    return sum(1 << each for each in classes)
+
+
+def _seventh(parts: re.Match[str]) -> int:
+    if parts["major"]:
+        return 11
+    if parts["triad"] in ("dim", "o"):
+        return 9
+    return 10
+
+
+def _tones(parts: re.Match[str]) -> set[int]:
+    """A chord's tones, in semitones above its root."""
+    size = parts["size"] or ""
+    if not size and parts["major"] == "^":
+        size = "7"
     tones = {0, *_TRIADS.get(parts["triad"], (3, 7))}
     if size in ("7", "9", "11", "13"):
-        tones.add(11 if parts["major"] else 9 if parts["triad"] in ("dim", "o") else 10)
+        tones.add(_seventh(parts))
     if size == "5":
         tones -= {3, 4}
     tones |= {_DEGREES[degree] for degree in re.findall(r"1[13]|[269]", size)}
@@ -88,10 +114,7 @@ def parse_chord(word: str, name: str = "chart") -> int:
             tones.add(_DEGREES[degree])
         else:
             tones = tones - {_DEGREES[degree]} | {_DEGREES[degree] + _ACCIDENTALS[change]}
-    classes = {(_pitch_class(parts["root"]) + tone) % 12 for tone in tones}
-    if parts["bass"]:
-        classes.add(_pitch_class(parts["bass"]) % 12)
-    return sum(1 << each for each in classes)
+    return tones
 
 
 def parse_chart(text: str, name: str = "chart") -> Chart:
@@ -116,7 +139,8 @@ def parse_chart(text: str, name: str = "chart") -> Chart:
                     first = bisect_right(starts, bars - 1) - 1
                     chords += chords[first:]
                     starts += [max(start + 1, bars) for start in starts[first:]]
-            bars += bool(words)
+            if words:
+                bars += 1
     return Chart(tuple(starts), tuple(chords), bars)
 
 
@@ -124,14 +148,16 @@ def parse_pins(text: str, name: str = "pins") -> tuple[Pin, ...]:
     """`1=C4, middle=67, last=E`. A note with no place is the last; one with no octave may be in any."""
     pins: dict[int, Pin] = {}
     for where, line in _lines(text, name):
-        for word in re.findall(r"[^\s,;]+", "=".join(part.strip() for part in re.split("[=:]", line))):
+        closed_up = "=".join(part.strip() for part in re.split("[=:]", line))
+        for word in re.findall(r"[^\s,;]+", closed_up):
             place, _, note = word.translate(_SIGNS).lower().rpartition("=")
             number = int(place) if re.fullmatch(r"-?[1-9][0-9]{0,5}", place) else _PLACES.get(place or "last")
             if number is None:
                 raise SidemanError(f"{where}: {word[:40]!r} needs a place: 1, 2, -2, first, middle or last")
             if number in pins:
                 raise SidemanError(f"{where}: {word[:40]!r} pins a place that is already pinned")
-            if not (pitches := _pitches(note)):
+            pitches = _pitches(note)
+            if not pitches:
                 raise SidemanError(f"{where}: {word[:40]!r} needs a note from C-1 to G9, like F#4, Bb or 60")
             pins[number] = Pin(number, pitches)
     return tuple(pins.values())

@@ -1,4 +1,4 @@
-"""Hands out a reply's messages as their time comes, and knows which note is owed a note-off."""
+"""Gives out an answer's messages as their time comes, and ends each note that it has begun."""
 
 import math
 from collections.abc import Sequence
@@ -24,7 +24,8 @@ class AnswerPlayback:
 
     def take(self, until_beat: float, now_beat: float = -math.inf) -> list[Timed]:
         messages = []
-        while (beat := self.next_beat) < until_beat:
+        while self.next_beat < until_beat:
+            beat = self.next_beat
             if self._sounding:
                 messages += self._release(beat)
                 continue
@@ -37,9 +38,11 @@ class AnswerPlayback:
 
     def stop(self, beat: float) -> list[Timed]:
         """Drop the rest. The note-off never precedes its note-on, which may have been handed out early."""
-        self.notes, self.begun = (), 0
+        self.notes = ()
+        self.begun = 0
         return self._release(beat)
 
     def _release(self, beat: float) -> list[Timed]:
-        note, self._sounding = self._sounding, None
+        note = self._sounding
+        self._sounding = None
         return [(max(beat, note.beat), bytes((0x80, note.pitch, 0)))] if note else []

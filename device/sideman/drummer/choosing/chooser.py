@@ -1,4 +1,4 @@
-"""One decision: from what was heard and where we are, to the unit that plays this beat."""
+"""Makes one decision: from what was heard and the place in the song, to the unit that plays this beat."""
 
 import math
 
@@ -16,14 +16,26 @@ from sideman.solver.table import Query, Span
 MEMORY_BEATS = 256
 _DENSITY_LIFT = 0.5
 _CHOSEN = [f"chosen.{name}" for name in DESCRIPTORS]
+
+
+def _context(use: str, new: bool, downbeat: bool) -> frozenset[str]:
+    words = {use}
+    if new:
+        words |= {"new", f"new-{use}"}
+    else:
+        words.add("held")
+    if downbeat:
+        words.add("downbeat")
+    return frozenset(words)
+
+
 CONTEXTS = {
-    (use, new, downbeat): frozenset(
-        [use, *(["new", f"new-{use}"] if new else ["held"]), *["downbeat"] * downbeat]
-    )
+    (use, new, downbeat): _context(use, new, downbeat)
     for use in ("groove", "fill")
     for new in (False, True)
     for downbeat in (False, True)
 }
+"""The words that a constraint's `when` can match, for each kind of beat."""
 
 
 def local_share(reactivity: float) -> float:
@@ -36,16 +48,19 @@ class Chooser:
         self._repertoire = repertoire
         self._problem = Problem(repertoire.table, memory=MEMORY_BEATS, seed=seed)
         self._soloist = Soloist(repertoire, seed)
-        self._conductor = PersonalityRunner(Personality(), self._problem)
+        self._runner = PersonalityRunner(Personality(), self._problem)
         self._last: DecisionRequest | None = None
         self._homes: dict[tuple[int, str], int] = {}
+        """For each part and style, the first groove that was played in it."""
         self._groove: int | None = None
         self._chosen: Signals = {}
         self._query: Query | None = None
         self._began_s = 0.0
 
     def choose(self, request: DecisionRequest) -> Choice:
-        cue, problem, last = request.cue, self._problem, self._last
+        cue = request.cue
+        problem = self._problem
+        last = self._last
         lift = request.intensity - 0.5
         energy = min(max(request.player.energy + lift, 0.0), 1.0)
         if cue.role == "solo":
@@ -54,10 +69,7 @@ class Chooser:
         part = (cue.part, request.style)
         if not last or last.take != request.take:
             last = None
-            self._begin(
-                request,
-                *((energy, density) if request.reactivity else (0.5 + lift, 0.5 + lift * _DENSITY_LIFT)),
-            )
+            self._begin(request, energy, density)
         else:
             self._carry_on(request, last)
         if not last or part != (last.cue.part, last.style):
@@ -73,41 +85,54 @@ class Chooser:
             or (last.cue.role == "groove") != (use == "groove")
         )
         problem.post(SetContext(CONTEXTS[use, new, cue.beat == 0]))
-        conductor = self._conductor
-        conductor.step(self._signals(request, energy, density, self._homes.get(part)))
+        self._runner.step(self._signals(request, energy, density, self._homes.get(part)))
         self._set_domain(request)
         unit = problem.solve()
         problem.increment(unit, request.seconds)
         self._last = request
-        self._remember(unit, part if use == "groove" else None)
-        return Choice(unit, conductor.targets(), stop=conductor.stopped)
+        if use == "groove":
+            self._groove = unit
+            self._homes.setdefault(part, unit)
+        self._remember(unit)
+        return Choice(unit, self._runner.targets(), stop=self._runner.stopped)
 
     def _begin(self, request: DecisionRequest, energy: float, density: float) -> None:
+        """Start a song at the player's level, or with no reactivity at the intensity's own."""
+        if not request.reactivity:
+            lift = request.intensity - 0.5
+            energy = 0.5 + lift
+            density = 0.5 + lift * _DENSITY_LIFT
         self._problem.post(Forget())
-        self._homes, self._chosen = {}, {}
-        self._hire(request, {"energy": energy, "density": density, "drums": 0.5, "cymbals": 0.5})
+        self._homes = {}
+        self._chosen = {}
+        self._change_personality(
+            request, {"energy": energy, "density": density, "drums": 0.5, "cymbals": 0.5}
+        )
 
     def _carry_on(self, request: DecisionRequest, last: DecisionRequest) -> None:
         """Turning the intensity moves the drummer's own level, so it works at any reactivity."""
-        turned, hired = request.intensity - last.intensity, request.personality is not last.personality
-        if turned or hired:
-            levels = self._conductor.levels()
-            for column, share in (("energy", 1.0), ("density", _DENSITY_LIFT)):
-                if column in levels:
-                    levels[column] += turned * share
-            if hired:
-                self._hire(request, levels)
-            else:
-                self._conductor.set_levels(levels)
+        turned = request.intensity - last.intensity
+        is_new_personality = request.personality is not last.personality
+        if not turned and not is_new_personality:
+            return
+        levels = self._runner.levels()
+        for column, share in (("energy", 1.0), ("density", _DENSITY_LIFT)):
+            if column in levels:
+                levels[column] += turned * share
+        if is_new_personality:
+            self._change_personality(request, levels)
+        else:
+            self._runner.set_levels(levels)
 
-    def _hire(self, request: DecisionRequest, levels: dict[str, float]) -> None:
-        self._conductor.dismiss()
-        self._conductor = PersonalityRunner(request.personality, self._problem)
-        self._conductor.set_levels(levels)
+    def _change_personality(self, request: DecisionRequest, levels: dict[str, float]) -> None:
+        self._runner.dismiss()
+        self._runner = PersonalityRunner(request.personality, self._problem)
+        self._runner.set_levels(levels)
         self._began_s = request.seconds
 
     def _set_domain(self, request: DecisionRequest) -> None:
-        query, own = request.domain.query, self._conductor.domain
+        query = request.domain.query
+        own = self._runner.domain
         if request.personality.form is False:
             query = {"beats": Span(min=request.domain.beats, max=request.domain.beats)}
         query = query | own  # where no unit passes both, the solver gives up the later tests
@@ -116,7 +141,8 @@ class Chooser:
             self._problem.post(SetDomain(query))
 
     def _signals(self, request: DecisionRequest, energy: float, density: float, home: int | None) -> Signals:
-        repertoire, groove = self._repertoire, self._groove
+        repertoire = self._repertoire
+        groove = self._groove
         return {
             "energy": energy,
             "density": density,
@@ -138,11 +164,9 @@ class Chooser:
             **self._chosen,
         }
 
-    def _remember(self, unit: int, groove_of: tuple[int, str] | None) -> None:
+    def _remember(self, unit: int) -> None:
+        """Keep the `chosen.*` signals for the next beat."""
         repertoire = self._repertoire
-        if groove_of:
-            self._groove = unit
-            self._homes.setdefault(groove_of, unit)
         self._chosen = {
             "cost": float(self._problem.cost),
             "chosen.position": float(repertoire.positions[unit]),

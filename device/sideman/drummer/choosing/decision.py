@@ -1,4 +1,4 @@
-"""A question for the solver, its answer, and the job that turns one into the other.
+"""A request to the solver, the choice that comes back, and the job that makes one from the other.
 
 A request holds all that a decision needs, so it can be made on another thread, and one that is skipped
 leaves nothing out of step.
@@ -46,7 +46,8 @@ class DecisionJob:
     """The engine never waits for one: it looks at `choice` when the beat is due."""
 
     def __init__(self, choose: Callable[[DecisionRequest], Choice], request: DecisionRequest) -> None:
-        self._choose, self.request = choose, request
+        self._choose = choose
+        self.request = request
         self.choice: Choice | None = None
         self.error: Exception | None = None
 
@@ -57,5 +58,5 @@ class DecisionJob:
     def __call__(self) -> None:
         try:
             self.choice = self._choose(self.request)
-        except Exception as error:  # the groove in hand goes on, and the status says why
+        except Exception as error:  # the last groove goes on, and the status says why
             self.error = error

@@ -1,4 +1,4 @@
-"""All that the drummer has noticed of the player in this song."""
+"""Keeps track of the player's dynamics, rhythm and rests in this song."""
 
 import math
 from collections import deque
@@ -14,9 +14,13 @@ _BARS_COMPARED = 4
 
 class PlayerState:
     def __init__(self, left_hand_below: int) -> None:
-        self.dynamics, self.rhythm, self.left_hand = Dynamics(), Grid(), Grid()
-        self.notes, self.last_note = 0, -math.inf
-        self._left_hand_below, self._song_began = left_hand_below, 0
+        self.dynamics = Dynamics()
+        self.rhythm = Grid()
+        self.left_hand = Grid()
+        self.notes = 0
+        self.last_note = -math.inf
+        self._left_hand_below = left_hand_below
+        self._song_began = 0
         self._bars: deque[float] = deque(maxlen=_BARS_COMPARED)
 
     @property
@@ -25,7 +29,9 @@ class PlayerState:
 
     def new_song(self, frame: int) -> None:
         """Forget the last song, but not an introduction that is being played now."""
-        self.rhythm, self.left_hand, self._song_began = Grid(), Grid(), frame
+        self.rhythm = Grid()
+        self.left_hand = Grid()
+        self._song_began = frame
         self._bars.clear()
         if frame - self.last_note > _FRESH_FRAMES:
             self.dynamics = Dynamics()
@@ -34,7 +40,8 @@ class PlayerState:
         """`beat` is the note's place in the song, if one is being played."""
         if beat is None and frame - self.last_note > _FRESH_FRAMES:
             self.dynamics = Dynamics()
-        self.notes, self.last_note = self.notes + 1, frame
+        self.notes = self.notes + 1
+        self.last_note = frame
         self.dynamics.hear(frame / RATE, pitch, velocity, beat_frames / RATE)
         if beat is not None:
             self.rhythm.hear(beat)

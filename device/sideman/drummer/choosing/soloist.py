@@ -1,4 +1,4 @@
-"""A solo on the rhythm that the player has just played.
+"""Chooses a solo on the rhythm that the player has just played.
 
 No corpus has a bar for every rhythm, but it has a beat for each of the sixteen ways to fill one. So the
 units here are single beats, and adaptive search picks a bar of them together: each on the player's
@@ -37,16 +37,22 @@ _CONSTRAINTS = (
 
 def _cells(repertoire: Repertoire) -> tuple[list[int], list[int], Table]:
     """A table of single beats, with each row's unit and beat. Clean beats from fills are kept first."""
-    corpus, strokes = repertoire.corpus, repertoire.beats
+    corpus = repertoire.corpus
+    strokes = repertoire.beats
     units, beats = np.nonzero(np.arange(strokes.shape[1]) < strokes.lengths[:, None])
     drums = [drum for drum in Drum if drum not in CYMBALS]
-    cells, touched = (strokes.cells(drums, velocity)[units, beats] for velocity in (PATTERN_VELOCITY, 0))
+    cells = strokes.cells(drums, PATTERN_VELOCITY)[units, beats]
+    touched = strokes.cells(drums, 0)[units, beats]
     total = np.maximum(strokes.count(list(Drum))[units, beats], 1)
-    timekeeping, toms = (strokes.count(each)[units, beats] / total for each in (CYMBALS, TOMS))
+    timekeeping = strokes.count(CYMBALS)[units, beats] / total
+    toms = strokes.count(TOMS)[units, beats] / total
     groups = numbered(corpus.styles)[units] * _CELLS + cells.astype(np.int64)
-    flaws = 2 * (touched != cells) + timekeeping + (np.array(repertoire.uses) == "groove")[units]
+    has_ghost_notes = touched != cells
+    is_from_groove = (np.array(repertoire.uses) == "groove")[units]
+    flaws = 2 * has_ghost_notes + timekeeping + is_from_groove
     order = np.argsort(groups * 8 + flaws + np.random.default_rng(0).random(len(units)) / 4)
-    kept = order[np.arange(len(order)) - np.searchsorted(groups[order], groups[order]) < _EXAMPLES]
+    rank_in_group = np.arange(len(order)) - np.searchsorted(groups[order], groups[order])
+    kept = order[rank_in_group < _EXAMPLES]
     units = units[kept]
     numbers = {name: corpus.measures[name][units] for name in ("energy", "swing")}
     table = Table(
@@ -67,7 +73,8 @@ class Soloist:
         self._planned = (-1, -1)
 
     def choose(self, request: DecisionRequest, energy: float) -> Choice:
-        cue, problem = request.cue, self._problem
+        cue = request.cue
+        problem = self._problem
         energy = 0.3 + 0.7 * energy  # a solo steps forward
         if self._planned != (request.take, cue.bar):
             swing = request.domain.swing if request.swing is None else request.swing

@@ -1,9 +1,11 @@
-"""A metronome."""
+"""A clock that keeps one tempo, like a metronome."""
 
 
 class FixedClock:
     def __init__(self, first_frame: float, beat_frames: float) -> None:
-        self._first, self._beat_frames, self._beats = first_frame, beat_frames, 0
+        self._first = first_frame
+        self._beat_frames = beat_frames
+        self._beats = 0
 
     def next_beat(self, now: int) -> tuple[float, float]:
         return self._first + self._beats * self._beat_frames, self._beat_frames

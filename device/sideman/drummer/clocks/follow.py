@@ -1,4 +1,4 @@
-"""The player's own tempo, from their notes."""
+"""A clock that follows the player's own tempo, from their notes."""
 
 from sideman.dsp.sounds import RATE
 from sideman.listen.tempo.follower import Follower

@@ -1,4 +1,4 @@
-"""When the beats fall: the clock in charge.
+"""Says when each beat falls, by asking the clock source that is in use.
 
 A change of source or tempo starts a new clock at the next beat, so no beat is lost or played twice.
 """
@@ -17,7 +17,8 @@ class Transport:
         self.pulses = Pulses()
         self.source = "fixed"
         self.beats_played = 0
-        self.next_frame, self.beat_frames = math.inf, RATE / 2
+        self.next_frame = math.inf
+        self.beat_frames = RATE / 2
         self.pulses_per_beat = PULSES_PER_QUARTER
         self._clock: Clock | None = None
         self._last_frame = 0.0
@@ -28,15 +29,17 @@ class Transport:
 
     def start(self, frame: float) -> None:
         """Put the first beat at `frame`. Follow with `drive`."""
-        self.beats_played, self.next_frame = 0, frame
+        self.beats_played = 0
+        self.next_frame = frame
 
     def set_beat_note(self, note: int) -> None:
         """Say which note is a beat: 4 for a quarter, 8 for an eighth."""
         self.pulses_per_beat = PULSES_PER_QUARTER * 4 // note
 
     def drive(self, source: str, bpm: float, beat_in_bar: int, beats: int, bend: float) -> None:
-        """Hand the next beat, and those after it, to a new clock."""
-        self.source, self.beat_frames = source, 60 * RATE / bpm
+        """Time the next beat, and those after it, by a new clock."""
+        self.source = source
+        self.beat_frames = 60 * RATE / bpm
         if not self.beats_played:
             self._last_frame = self.next_frame - self.beat_frames
         if source == "follow":
@@ -47,7 +50,8 @@ class Transport:
             self._clock = FixedClock(self.next_frame, self.beat_frames)
 
     def stop(self) -> None:
-        self._clock, self.next_frame = None, math.inf
+        self._clock = None
+        self.next_frame = math.inf
 
     def bend(self, fraction: float) -> None:
         if isinstance(self._clock, FollowClock):
@@ -59,7 +63,7 @@ class Transport:
             self.refresh(now)
 
     def refresh(self, now: int) -> None:
-        """Ask the clock again, after it has had news."""
+        """Ask the clock again, after it has had new input."""
         if self._clock:
             frame, self.beat_frames = self._clock.next_beat(now)
             self.next_frame = max(frame, self._last_frame + self.beat_frames / 8)
@@ -67,7 +71,8 @@ class Transport:
     def commit(self, now: int, earliest: int) -> tuple[float, float]:
         """Fix the next beat, no sooner than `earliest`, and return its frame and length."""
         assert self._clock
-        frame, beat_frames = max(self.next_frame, earliest), self.beat_frames
+        frame = max(self.next_frame, earliest)
+        beat_frames = self.beat_frames
         self._clock.commit(frame)
         self._last_frame = frame
         self.beats_played += 1

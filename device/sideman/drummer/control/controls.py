@@ -1,11 +1,12 @@
-"""Every control, whether it comes from the panel, MIDI or `sideman ctl`."""
+"""Lists every control, whether it comes from the panel, MIDI or `sideman ctl`, and parses its value."""
 
 from typing import Literal, NamedTuple
 
 from sideman.base.errors import SidemanError
 from sideman.base.toml import suggest
 
-SLOWEST_BPM, FASTEST_BPM = 20.0, 400.0
+SLOWEST_BPM = 20.0
+FASTEST_BPM = 400.0
 KNOB_BPM = (40.0, 240.0)
 """The travel of the tempo pot and the tempo CC."""
 
@@ -59,20 +60,31 @@ CONTROLS = {
     "personality": Spec("name", 15, "a loaded personality by name or number"),
     "left-hand": Spec("switch", None, "prefer kicks that agree with your left hand"),
     "trade": Spec("switch", 89, "trade fours"),
-    "answer": Spec("name", 14, "reply to your phrases", words=("off", "continuation", "variation", "answer")),
-    "pin": Spec("number", None, "a note that the next reply must reach", 0, 127),
+    "answer": Spec("name", 14, "answer your phrases", words=("off", "continuation", "variation", "answer")),
+    "pin": Spec("number", None, "a note that the next answer must reach", 0, 127),
     "keys": Spec("switch", None, "sound your notes on the built-in keyboard voice"),
     "learn": Spec("name", None, "tie the next MIDI pedal, knob or key to this control"),
 }
+
+OTHER_NAMES = {"bpm": "tempo"}
+"""Further names that a user may type, each with the control that it stands for."""
 
 _SWITCH_WORDS = {"on": 1.0, "true": 1.0, "yes": 1.0, "1": 1.0, "off": 0.0, "false": 0.0, "no": 0.0, "0": 0.0}
 
 
 def control_name(text: str) -> str:
     name = text.strip().lower().replace("_", "-")
+    name = OTHER_NAMES.get(name, name)
     if name not in CONTROLS:
-        raise SidemanError(f"no control {text!r}; {suggest(name, list(CONTROLS))}")
+        raise SidemanError(f"no control {text!r}; {suggest(name, [*CONTROLS, *OTHER_NAMES])}")
     return name
+
+
+def switched(value: float | str | None, was: bool) -> bool:
+    """A switch's new state: a value sets it, and no value flips it."""
+    if value is None:
+        return not was
+    return bool(value)
 
 
 def parse(control: str, text: str | None = None) -> tuple[str, float | str | None]:
@@ -91,12 +103,25 @@ def parse(control: str, text: str | None = None) -> tuple[str, float | str | Non
             raise SidemanError(f"{name}: {text!r} is neither on nor off")
         return name, _SWITCH_WORDS[text.lower()]
     if spec.kind == "name":
-        if spec.words and text.lower() not in spec.words:
-            raise SidemanError(f"{name}: unknown value {text!r}; {suggest(text, list(spec.words))}")
-        return name, control_name(text) if name == "learn" else text.lower() if spec.words else text
+        return name, _parse_word(name, spec, text)
+    return name, _parse_number(name, spec, text)
+
+
+def _parse_word(name: str, spec: Spec, text: str) -> str:
+    if name == "learn":
+        return control_name(text)
+    if not spec.words:
+        return text
+    if text.lower() not in spec.words:
+        raise SidemanError(f"{name}: unknown value {text!r}; {suggest(text, list(spec.words))}")
+    return text.lower()
+
+
+def _parse_number(name: str, spec: Spec, text: str) -> float:
     try:
-        if spec.least <= (number := float(text)) <= spec.most:
-            return name, number
+        number = float(text)
+        if spec.least <= number <= spec.most:
+            return number
     except ValueError:
         pass
     raise SidemanError(f"{name}: {text!r} is not a number from {spec.least:g} to {spec.most:g}")

@@ -1,4 +1,4 @@
-"""Starting with no pedal: on the player's first note, or after four tapped keys."""
+"""Starts the drummer with no pedal: on the player's first note, or after four tapped keys."""
 
 from typing import NamedTuple
 
@@ -21,13 +21,16 @@ class CueIn:
     """Only notes after a silence count, so the last chord of a song does not start the next."""
 
     def __init__(self, start_on: str) -> None:
-        self._start_on, self._taps, self._onsets = start_on, Taps(), _COUNT
+        self._start_on = start_on
+        self._taps = Taps()
+        self._onsets = _COUNT
 
     def hear(self, frame: int, silent_frames: float) -> Entry | None:
         if silent_frames > _SILENCE_FRAMES:
             if self._start_on == "notes":
                 return Entry(None, 1)
-            self._taps, self._onsets = Taps(), 0
+            self._taps = Taps()
+            self._onsets = 0
         if self._start_on != "four-keys" or silent_frames < CHORD_S * RATE:
             return None
         self._onsets += 1

@@ -1,4 +1,4 @@
-"""A tempo from evenly spaced taps."""
+"""Finds a tempo from evenly spaced taps."""
 
 from sideman.drummer.control.controls import FASTEST_BPM, SLOWEST_BPM
 from sideman.dsp.sounds import RATE

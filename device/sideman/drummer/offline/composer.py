@@ -1,4 +1,4 @@
-"""A drum track of a fixed length, with all its bars chosen together.
+"""Chooses all the bars of a drum track of a fixed length together.
 
 Live, each choice can only look back. Here adaptive search also sees what is coming, so it can pick a
 groove that will still fit when the track gets louder. The constraints are a personality's own.
@@ -35,22 +35,26 @@ class Composer(Chooser):
 
     def __init__(self, repertoire: Repertoire, seed: int, levels: list[float]) -> None:
         super().__init__(repertoire, seed)
-        self._levels, self._seed = levels, seed
+        self._levels = levels
+        self._seed = seed
         self._plan: list[int] = []
 
     def choose(self, request: DecisionRequest) -> Choice:
         bar = min(request.cue.bar, len(self._levels) - 1)
         level = self._levels[bar]
-        live = super().choose(request._replace(player=request.player._replace(energy=level, density=level)))
+        player = request.player._replace(energy=level, density=level)
+        live = super().choose(request._replace(player=player))
         if request.cue.role != "groove":
             return live
-        self._plan = self._plan or self._search(request)
+        if not self._plan:
+            self._plan = self._search(request)
         return Choice(self._plan[bar], live.targets)
 
     def _search(self, request: DecisionRequest) -> list[int]:
-        bars, personality = len(self._levels), request.personality
+        bars = len(self._levels)
+        personality = request.personality
         problem = Problem(self._repertoire.table, memory=16, seed=self._seed)
-        conductor = PersonalityRunner(personality, problem)
+        runner = PersonalityRunner(personality, problem)
         for constraint in _looking_back(personality):
             problem.post(Add(constraint))
         share = local_share(request.reactivity)
@@ -59,14 +63,14 @@ class Composer(Chooser):
         targets: dict[str, list[object]] = {}
         for bar, level in enumerate(self._levels):
             signals: Signals = {"energy": level, "density": level, "pitch": 0.5, "rest": 0.0, "swing": swing}
-            conductor.step(signals | {"tempo": math.log2(request.bpm), "bar": bar + 1.0, "beat": 1.0})
-            for name, target in conductor.aims.items():
+            runner.step(signals | {"tempo": math.log2(request.bpm), "bar": bar + 1.0, "beat": 1.0})
+            for name, target in runner.aims.items():
                 targets.setdefault(name, [None] * bars)[bar] = target
         return problem.plan(
             bars,
             iterations=_ITERATIONS_PER_BAR * bars,
             targets=targets,
-            domains=[request.domain.query | conductor.domain] * bars,
+            domains=[request.domain.query | runner.domain] * bars,
             contexts=[CONTEXTS["groove", True, True]] * bars,
             times=[bar * request.cue.beats * 60 / request.bpm for bar in range(bars)],
         )

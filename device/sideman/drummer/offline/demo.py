@@ -1,4 +1,4 @@
-"""A short song for keyboard, model-written, with the pedal work of a player who knows the box."""
+"""Writes the demo's keyboard part: a short, model-written song, with pedal presses for its parts."""
 
 from pathlib import Path
 
@@ -38,13 +38,15 @@ _SECTIONS = (
 
 def write_part(path: Path) -> None:
     """Write the song as a MIDI file."""
-    rng, beat_s = np.random.default_rng(7), 60 / BPM
+    rng = np.random.default_rng(7)
+    beat_s = 60 / BPM
     events: list[tuple[float, bytes]] = []
 
     def strike(beat: float, beats: float, pitches: tuple[int, ...], velocity: float) -> None:
         start = max(beat * beat_s + rng.normal(0, 0.007), 0.0)
         for pitch in pitches:
-            events.append((start, bytes((0x90, pitch, int(np.clip(velocity + rng.normal(0, 4), 1, 127))))))
+            struck = int(np.clip(velocity + rng.normal(0, 4), 1, 127))
+            events.append((start, bytes((0x90, pitch, struck))))
             events.append((start + beats * beat_s * 0.9, bytes((0x80, pitch, 0))))
 
     bar = 0
@@ -55,12 +57,8 @@ def write_part(path: Path) -> None:
             for at, until in zip(left, (*left[1:], 4), strict=True):
                 strike(4 * bar + at, until - at, (root,), velocity + 4)
             for i, (at, until) in enumerate(zip(right, (*right[1:], 4), strict=True)):
-                strike(
-                    4 * bar + at,
-                    until - at,
-                    (voicing[i % 4],) if broken else voicing,
-                    velocity - 8 * (at % 1),
-                )
+                pitches = (voicing[i % 4],) if broken else voicing
+                strike(4 * bar + at, until - at, pitches, velocity - 8 * (at % 1))
             bar += 1
         if pedal:
             events.append(((4 * bar - 2.5) * beat_s, bytes((0xB0, CONTROLS[pedal].cc or 0, 127))))

@@ -1,4 +1,4 @@
-"""A take as a picture: the player's energy against the drummer's, above the strokes."""
+"""Plots a take: the player's energy against the drummer's, above the strokes."""
 
 from pathlib import Path
 
@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 
 from sideman.corpus.drums import GENERAL_MIDI, Drum
 from sideman.drummer.events import Beat, Event, Midi, Onset
+from sideman.drummer.midi_messages import is_note_on
 from sideman.dsp.plotting import figure
 from sideman.dsp.sounds import RATE
 
@@ -15,7 +16,7 @@ _SHADES = {"fill": "gold", "transition": "orange", "ending": "tomato", "solo": "
 
 def draw_take(path: Path, heard: list[Event], beats: list[Beat], notes: list[Midi]) -> None:
     with figure(path, rows=2, heights=(2.4, 3.4)) as (above, below):
-        played = [(event.frame / RATE, velocity / 127) for event in heard if (velocity := _velocity(event))]
+        played = [(event.frame / RATE, _velocity(event) / 127) for event in heard if _velocity(event)]
         above.plot(*np.reshape(played, (-1, 2)).T, ".", color="silver", markersize=2, label="velocity / 127")
         draw_energies(above, beats)
         above.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
@@ -56,4 +57,6 @@ def _draw_strokes(axes: Axes, beats: list[Beat], notes: list[Midi]) -> None:
 def _velocity(event: Event) -> int:
     if isinstance(event, Onset):
         return event.velocity
-    return event.data[2] if isinstance(event, Midi) and event.data[0] & 0xF0 == 0x90 else 0
+    if isinstance(event, Midi) and is_note_on(event.data):
+        return event.data[2]
+    return 0

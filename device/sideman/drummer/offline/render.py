@@ -1,4 +1,4 @@
-"""The drummer over a whole part, written to files."""
+"""Runs the drummer over a whole input, and writes the audio, log, MIDI and plot."""
 
 import logging
 from collections.abc import Iterator
@@ -41,7 +41,7 @@ class Take:
 
     @property
     def notes(self) -> list[Midi]:
-        """Drums on channel 10 and replies on channel 1, without the clock."""
+        """Drums on channel 10 and answers on channel 1, without the clock."""
         return [event for event in self.midi if event.data[0] < 0xF0]
 
 
@@ -71,10 +71,13 @@ def render(
         engine.send(Control(-engine.lookahead_frames, "play"))
     take = Take(metre=assets.metre(assets.songs[0]))
     with ExitStack() as files:
-        log, midi = (path and files.enter_context(replacing(path)) for path in (outputs.log, outputs.midi))
+        log = files.enter_context(replacing(outputs.log)) if outputs.log else None
+        midi = files.enter_context(replacing(outputs.midi)) if outputs.midi else None
         write = files.enter_context(audio_writer(outputs.audio)) if outputs.audio else None
         blocks = perform(engine, part.events, part.frames)
-        for block in _over(blocks, backing) if backing else blocks:
+        if backing:
+            blocks = _over(blocks, backing)
+        for block in blocks:
             take.beats += block.beats
             take.midi += block.midi
             if write:
@@ -82,10 +85,9 @@ def render(
         if log:
             log.write_bytes(msgspec.json.Encoder().encode_lines(take.beats))
         if midi:
-            quarters = (take.beats[0].bpm if take.beats else part.settings.song.tempo) * 4 / take.metre[1]
-            write_midi(
-                midi, [(max(note.frame, 0) / RATE, note.data) for note in take.notes], quarters, take.metre
-            )
+            bpm = take.beats[0].bpm if take.beats else part.settings.song.tempo
+            notes = [(max(note.frame, 0) / RATE, note.data) for note in take.notes]
+            write_midi(midi, notes, bpm * 4 / take.metre[1], take.metre)
         if outputs.plot:
             from sideman.drummer.offline.plot import draw_take
 
@@ -97,10 +99,14 @@ def render(
 
 def _over(blocks: Iterator[Block], backing: Path) -> Iterator[Block]:
     """Add a sound file to the blocks, under a limiter of its own."""
-    stream, waiting, limiter = stream_audio(backing), np.zeros((0, 2), np.float32), Limiter()
+    stream = stream_audio(backing)
+    waiting = np.zeros((0, 2), np.float32)
+    limiter = Limiter()
     for block in blocks:
         while len(waiting) < len(block.audio):
             waiting = np.concatenate([waiting, next(stream, np.zeros_like(block.audio))])
-        block.audio, waiting = block.audio + waiting[: len(block.audio)], waiting[len(block.audio) :]
+        frames = len(block.audio)
+        block.audio = block.audio + waiting[:frames]
+        waiting = waiting[frames:]
         limiter.process(block.audio)
         yield block

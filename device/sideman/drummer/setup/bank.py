@@ -1,4 +1,4 @@
-"""Every sound of the gig in one pool, so that changing kit is changing a number."""
+"""Joins every sound of the gig into one pool, so that changing kit only changes an index."""
 
 from collections.abc import Mapping
 
@@ -10,7 +10,8 @@ from sideman.dsp.sounds import Sounds, join
 class Bank:
     def __init__(self, kits: Mapping[str, Kit], slices: Sounds) -> None:
         parts = [slices, keyboard_sounds()]
-        self.first_slice, self.first_key = 0, len(slices)
+        self.first_slice = 0
+        self.first_key = len(slices)
         self.kits: dict[str, tuple[int, list[list[int]], list[list[float]]]] = {}
         """Each kit's first sound, and its tables of sound and gain by drum and velocity."""
         for name, kit in kits.items():

@@ -1,4 +1,4 @@
-"""What a drummer would notice about a bar, beyond what the corpus stores: more columns for the solver."""
+"""Works out further columns for the solver from each bar's strokes, beyond what the corpus stores."""
 
 from collections.abc import Sequence
 
@@ -20,14 +20,15 @@ class Beats:
     """A corpus's strokes by unit and beat. Each method gives a `[unit, beat]` array."""
 
     def __init__(self, corpus: Corpus) -> None:
-        strokes, self.lengths = corpus.strokes, corpus.measures["beats"]
+        strokes = corpus.strokes
+        self.lengths = corpus.measures["beats"]
         self.shape = (len(corpus), int(self.lengths.max()))
         units = np.repeat(np.arange(len(corpus)), corpus.measures["count"])
-        self._places = units * self.shape[1] + np.clip(
-            beat_of(strokes["position"]), 0, self.lengths[units] - 1
-        )
+        beats = np.clip(beat_of(strokes["position"]), 0, self.lengths[units] - 1)
+        self._places = units * self.shape[1] + beats
         self._steps = np.rint(strokes["position"] * STEPS_PER_BEAT).astype(np.int64) % STEPS_PER_BEAT
-        self._drums, self._velocities = strokes["drum"].copy(), strokes["velocity"].copy()
+        self._drums = strokes["drum"].copy()
+        self._velocities = strokes["velocity"].copy()
 
     def _among(self, drums: Sequence[Drum], velocity: int) -> NDArray[np.intp]:
         chosen = np.zeros(256, bool)
@@ -40,10 +41,10 @@ class Beats:
 
     def cells(self, drums: Sequence[Drum], velocity: int = 0) -> Patterns:
         """The sixteenths on which these drums are struck."""
-        strokes, cells = self._among(drums, velocity), np.zeros(self.shape, np.uint64)
-        np.bitwise_or.at(
-            cells.reshape(-1), self._places[strokes], (1 << self._steps[strokes]).astype(np.uint64)
-        )
+        strokes = self._among(drums, velocity)
+        cells = np.zeros(self.shape, np.uint64)
+        bits = (1 << self._steps[strokes]).astype(np.uint64)
+        np.bitwise_or.at(cells.reshape(-1), self._places[strokes], bits)
         return cells
 
 
@@ -55,10 +56,8 @@ def paired(one: Patterns, other: Patterns) -> Patterns:
 def timekeeping(beats: Beats) -> Patterns:
     """The hi-hat's pattern and the ride's."""
     shifts = np.arange(beats.shape[1], dtype=np.uint64) * np.uint64(STEPS_PER_BEAT)
-    hat, ride = (
-        np.bitwise_or.reduce(beats.cells(drums) << shifts, axis=1)
-        for drums in ((Drum.HAT_CLOSED, Drum.HAT_OPEN), (Drum.RIDE, Drum.BELL))
-    )
+    hat = np.bitwise_or.reduce(beats.cells((Drum.HAT_CLOSED, Drum.HAT_OPEN)) << shifts, axis=1)
+    ride = np.bitwise_or.reduce(beats.cells((Drum.RIDE, Drum.BELL)) << shifts, axis=1)
     return paired(hat, ride)
 
 
@@ -67,22 +66,21 @@ def shapes(beats: Beats) -> dict[str, NDArray[np.float64]]:
 
     `flurry`: 0 to 1 for the snare and tom strokes in the last two beats, which are all of a short fill.
     """
-    units, last = np.arange(beats.shape[0]), beats.lengths - 1
-    beat_strokes = np.minimum(beats.count((*SNARES, *TOMS), _AUDIBLE_VELOCITY), _FLURRY) / _FLURRY
+    units = np.arange(beats.shape[0])
+    last = beats.lengths - 1
+    fullness = np.minimum(beats.count((*SNARES, *TOMS), _AUDIBLE_VELOCITY), _FLURRY) / _FLURRY
     crashes = beats.count((Drum.CRASH, Drum.CRASH_2))
     return {
         "gaps": 1 - (beats.count(list(Drum)) > 0).sum(axis=1) / beats.lengths,
         "crash": ((crashes[:, 0] > 0) & (crashes.sum(axis=1) < beats.lengths)).astype(np.float64),
-        "flurry": (2 * beat_strokes[units, last] + beat_strokes[units, np.maximum(last - 1, 0)]) / 3,
+        "flurry": (2 * fullness[units, last] + fullness[units, np.maximum(last - 1, 0)]) / 3,
     }
 
 
 def oddness(patterns: Patterns) -> NDArray[np.float64]:
     """0 for the pattern that has most in common with the others, 1 for one that has nothing."""
     others = patterns[:: max(len(patterns) // _SAMPLE, 1)]
-    shared, either = (
-        np.bitwise_count(patterns[:, None] & others),
-        np.bitwise_count(patterns[:, None] | others),
-    )
+    shared = np.bitwise_count(patterns[:, None] & others)
+    either = np.bitwise_count(patterns[:, None] | others)
     alike = (shared / np.maximum(either, 1)).mean(axis=1)
     return 1 - alike / max(alike.max(), 1e-9)

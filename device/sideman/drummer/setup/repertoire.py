@@ -1,4 +1,4 @@
-"""A corpus as the solver sees it: a table of columns, and a domain for each style, metre and use."""
+"""Prepares a corpus for the solver: a table of columns, and a domain for each style, metre and use."""
 
 from collections import Counter
 from typing import NamedTuple
@@ -27,7 +27,8 @@ class Candidates(NamedTuple):
 
 class Repertoire:
     def __init__(self, corpus: Corpus) -> None:
-        self.corpus, measures = corpus, corpus.measures
+        self.corpus = corpus
+        measures = corpus.measures
         self.uses = [
             "fill" if "fill" in pair else "groove" for pair in zip(corpus.roles, corpus.kinds, strict=True)
         ]
@@ -36,7 +37,8 @@ class Repertoire:
         self.grooves = columns.paired(measures["kick"], measures["snare"])
         """Kick and snare in one pattern."""
         keys = list(zip(corpus.styles, measures["beats"].tolist(), self.uses, strict=True))
-        self._sizes, groups = Counter(keys), numbered(keys)
+        self._sizes = Counter(keys)
+        groups = numbered(keys)
         oddness = np.zeros(len(corpus), np.float32)
         self._domains: dict[tuple[str, int, str], Candidates] = {}
         for group, (style, beats, use) in enumerate(self._sizes):
@@ -73,9 +75,8 @@ class Repertoire:
                 **{name: measures[name] for name in ("kick", "snare", "hits")},
             },
         )
-        self.styles = sorted(
-            {style for style, _, use in self._sizes if use == "groove"} or set(corpus.styles)
-        )
+        with_grooves = {style for style, _, use in self._sizes if use == "groove"}
+        self.styles = sorted(with_grooves or set(corpus.styles))
         self._found: dict[tuple[str, int, str], Candidates] = {}
 
     def style(self, name: str) -> str:
@@ -88,10 +89,10 @@ class Repertoire:
 
     def usual_style(self, beats: int) -> str:
         """A style for a song that names none; `beats` may be 0."""
-        at_home = [
-            style for style in _FAVOURITES if style in self.styles and beats in (0, self.usual_beats(style))
-        ]
-        return next(iter(at_home), None) or max(
+        for style in _FAVOURITES:
+            if style in self.styles and beats in (0, self.usual_beats(style)):
+                return style
+        return max(
             self.styles,
             key=lambda style: (self._sizes[style, beats, "groove"], style == "rock", self._size(style)),
         )
@@ -119,7 +120,9 @@ class Repertoire:
             return key[1] == own, key[0] == style and self._sizes[key] > 1, alike, self._sizes[key]
 
         fills = [key for key in self._sizes if key[2] == "fill"]
-        return self._domains[max(fills, key=fitness)]._replace(swing=grooves.swing) if fills else grooves
+        if not fills:
+            return grooves
+        return self._domains[max(fills, key=fitness)]._replace(swing=grooves.swing)
 
     def _size(self, style: str) -> int:
         return sum(size for key, size in self._sizes.items() if key[0] == style and key[2] == "groove")

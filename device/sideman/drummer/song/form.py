@@ -1,8 +1,9 @@
-"""Where we are in the song, and what each beat is for.
+"""Keeps the place in the song, and says what each beat is for.
 
 The pedal only leaves requests here. They are read one beat at a time, so nothing can move the bar line.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -45,26 +46,41 @@ class Form:
     def __init__(
         self, model: Model, rng: np.random.Generator, beats: int, count_in_bars: int, part: int
     ) -> None:
-        self.beats, self.part = beats, part
-        self.bar = self.beat = 0
-        """The next beat to be cued, from 0."""
-        self.paused = self.ending = False
+        self.beats = beats
+        self.part = part
+        self.bar = 0
+        self.beat = 0
+        """With `bar`, the next beat to be cued, from 0."""
+        self.paused = False
+        self.ending = False
         self.feel = "normal"
         """Takes effect at the next bar line."""
         self.last = Cue(0, 0, beats, "count-in" if count_in_bars else "groove", part)
-        self._rng, self._phrase, self._count_in = rng, PhrasePlan(model, rng), count_in_bars
-        self._part_bar, self._opened = -1, False
-        self._fill_asked = self._transition_held = self._crash = False
-        self._fill_from, self._last_fill_bar, self._ending_beats = beats, 0, 0
+        self._rng = rng
+        self._phrase = PhrasePlan(model, rng)
+        self._count_in = count_in_bars
+        self._part_bar = -1
+        self._opened = False
+        self._fill_asked = False
+        self._transition_held = False
+        self._crash = False
+        self._fill_from = beats
+        self._last_fill_bar = 0
+        self._ending_beats = 0
         self._to_part: int | None = None
-        self._feel, self._feel_bar = "normal", 0
+        self._feel = "normal"
+        self._feel_bar = 0
         self._trade_from: int | None = None
 
     @property
     def state(self) -> str:
         if self.last.role == "count-in":
             return "count-in"
-        return "ending" if self.ending else "paused" if self.paused else "playing"
+        if self.ending:
+            return "ending"
+        if self.paused:
+            return "paused"
+        return "playing"
 
     def seek(self, beat: int) -> None:
         """Before the first cue: begin this many beats into the song."""
@@ -72,16 +88,20 @@ class Form:
         self._part_bar = self.bar - 1
 
     def ask_fill(self) -> None:
-        self._fill_asked, self.paused = True, False
+        self._fill_asked = True
+        self.paused = False
 
     def ask_transition(self, part: int, held: bool) -> None:
-        self._to_part, self._transition_held, self.paused = part, held, False
+        self._to_part = part
+        self._transition_held = held
+        self.paused = False
 
     def release_transition(self) -> None:
         self._transition_held = False
 
     def ask_ending(self) -> None:
-        self.ending, self.paused = True, False
+        self.ending = True
+        self.paused = False
 
     def advance(self, song: Song, mood: Mood) -> Cue:
         """Cue the next beat."""
@@ -93,9 +113,14 @@ class Form:
             if self.beat == 0 or not self._opened:
                 self._open_bar(song, mood)
             role = self._role(song)
-        landing = self.beat == 0 and role == "groove" and (self._crash or self.last.role != "groove")
-        kind = KINDS[self._phrase.kind if role == "groove" and self._phrase.kind != FILL else STEADY]
-        feel = self._feel if role == "groove" else "normal"
+        landing = False
+        kind = KINDS[STEADY]
+        feel = "normal"
+        if role == "groove":
+            landing = self.beat == 0 and (self._crash or self.last.role != "groove")
+            feel = self._feel
+            if self._phrase.kind != FILL:
+                kind = KINDS[self._phrase.kind]
         second_half = (self.bar - self._feel_bar) % 2 == 1
         self.last = Cue(self.bar, self.beat, self.beats, role, self.part, kind, landing, feel, second_half)
         self.bar, self.beat = divmod(self.bar * self.beats + self.beat + 1, self.beats)
@@ -110,32 +135,50 @@ class Form:
         if self._to_part is not None:
             return "transition"
         if self._fill_asked:
-            self._fill_asked, self._fill_from = False, self.beat
+            self._fill_asked = False
+            self._fill_from = self.beat
             self._phrase.fill_now()
         if self.beat >= self._fill_from:
             self._last_fill_bar = self.bar
             return "fill"
-        trading = self._trade_from is not None and self._part_bar >= self._trade_from
-        soloing = trading and (self._part_bar - (self._trade_from or 0)) // song.trade_bars % 2
-        return "solo" if soloing else "groove"
+        return "solo" if self._is_drummers_turn(song) else "groove"
+
+    def _is_drummers_turn(self, song: Song) -> bool:
+        """In a trade the player has the first turn."""
+        if self._trade_from is None or self._part_bar < self._trade_from:
+            return False
+        turn = (self._part_bar - self._trade_from) // song.trade_bars
+        return turn % 2 == 1
 
     def _open_bar(self, song: Song, mood: Mood) -> None:
         self._part_bar += 1
-        part_bars = song.parts[self.part].bars
-        if self._to_part is None and 0 < part_bars <= self._part_bar:
-            self._to_part = (self.part + 1) % len(song.parts)
-        self._crash = self._to_part is not None and not self._transition_held
-        if self._crash:
-            self.part, self._to_part, self._part_bar, self._trade_from = self._to_part or 0, None, 0, None
-            part_bars = song.parts[self.part].bars
-            self._phrase.abandon()
+        self._change_part_if_due(song)
         if self.feel != self._feel:
-            self._feel, self._feel_bar = self.feel, self.bar
+            self._feel = self.feel
+            self._feel_bar = self.bar
         if not song.trade:
             self._trade_from = None
         elif self._trade_from is None:
-            self._trade_from = -(-self._part_bar // song.trade_bars) * song.trade_bars
+            self._trade_from = math.ceil(self._part_bar / song.trade_bars) * song.trade_bars
+        self._plan_bar(song, mood)
+        self._opened = True
+
+    def _change_part_if_due(self, song: Song) -> None:
+        if self._to_part is None and 0 < song.parts[self.part].bars <= self._part_bar:
+            self._to_part = (self.part + 1) % len(song.parts)
+        self._crash = False
+        if self._to_part is not None and not self._transition_held:
+            self._crash = True
+            self.part = self._to_part
+            self._to_part = None
+            self._part_bar = 0
+            self._trade_from = None
+            self._phrase.abandon()
+
+    def _plan_bar(self, song: Song, mood: Mood) -> None:
+        """Move the phrase plan on, and decide on which beat this bar's fill begins, if it has one."""
         bars = song.phrase_bars - self._part_bar % song.phrase_bars
+        part_bars = song.parts[self.part].bars
         if part_bars > self._part_bar:
             bars = min(bars, part_bars - self._part_bar)
         fills = song.fills and mood.fills and not song.trade
@@ -144,10 +187,16 @@ class Form:
             self._phrase.settle()
         elif fills and mood.surge > _SURGE and self.bar - self._last_fill_bar >= _BARS_BETWEEN_SURGES:
             self._phrase.fill_now()
-        self._fill_from = self.beats - (self._fill_beats(mood.energy) if self._phrase.kind == FILL else 0)
-        self._opened = True
+        self._fill_from = self.beats
+        if self._phrase.kind == FILL:
+            self._fill_from -= self._fill_beats(mood.energy)
 
     def _fill_beats(self, energy: float) -> int:
-        """Louder playing and the end of a phrase earn a longer fill."""
-        size = energy + self._rng.uniform(-0.25, 0.25) + (0.15 if self._phrase.closing else -0.25)
-        return self.beats if size > 1 else max(self.beats // 2 if size > 0.5 else (self.beats + 2) // 4, 1)
+        """A fill is longer in louder playing, and at the end of a phrase."""
+        size = energy + self._rng.uniform(-0.25, 0.25)
+        size += 0.15 if self._phrase.closing else -0.25
+        if size > 1:
+            return self.beats
+        if size > 0.5:
+            return max(self.beats // 2, 1)
+        return max((self.beats + 2) // 4, 1)

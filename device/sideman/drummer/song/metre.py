@@ -16,7 +16,9 @@ def unit_beat(beat: int, beats: int, unit_beats: int) -> int:
         if beat < group:
             break
         beat -= group
-    return beat and beat + unit_beats - group
+    if beat == 0:
+        return 0
+    return beat + unit_beats - group
 
 
 def span(cue: Cue, unit_beats: int) -> tuple[float, float]:
@@ -24,7 +26,8 @@ def span(cue: Cue, unit_beats: int) -> tuple[float, float]:
     if cue.role in FILLING:
         return (cue.beat - cue.beats) % unit_beats, 1.0
     if cue.feel == "half":
-        beat, half = divmod(cue.beat + cue.beats * cue.second_half, 2)
+        beat_of_two_bars = cue.beat + cue.beats if cue.second_half else cue.beat
+        beat, half = divmod(beat_of_two_bars, 2)
         return unit_beat(beat, cue.beats, unit_beats) + half / 2, 0.5
     if cue.feel == "double":
         return 2 * cue.beat % unit_beats, 2.0

@@ -1,7 +1,7 @@
-"""The shape of a phrase: which bars are steady, which vary and which end in a fill.
+"""Plans a phrase: which bars are steady, which vary and which end in a fill.
 
 How drummers move between these is learned from the corpus. Each phrase is then drawn from that model
-under constraints, and drawn again from the bar in hand when the player or the pedal asks.
+under constraints, and drawn again from the current bar when the player or the pedal asks.
 """
 
 from itertools import product
@@ -31,13 +31,15 @@ def learn_phrasing(corpus: Corpus) -> Model:
 
 
 class PhrasePlan:
-    """The plan in hand. `bar` counts from 0 within it."""
+    """The current phrase's plan. `bar` counts from 0 within it."""
 
     def __init__(self, model: Model, rng: np.random.Generator) -> None:
-        self._model, self._rng = model, rng
+        self._model = model
+        self._rng = rng
         self.plan: list[int] = []
         self.bar = 0
-        self._fills, self._before = True, [STEADY]
+        self._fills = True
+        self._before = [STEADY]
 
     @property
     def kind(self) -> int:
@@ -56,7 +58,9 @@ class PhrasePlan:
         self.bar += 1
         if self.bar >= len(self.plan):
             self._before = (self._before + self.plan)[-_ORDER:]
-            self.plan, self.bar, self._fills = [STEADY] * bars, 0, fills
+            self.plan = [STEADY] * bars
+            self.bar = 0
+            self._fills = fills
             self._draw(0)
         elif fills != self._fills:
             self._fills = fills
@@ -73,13 +77,15 @@ class PhrasePlan:
         self._draw(self.bar, steady_bars=2)
 
     def _draw(self, start: int, steady_bars: int = 0) -> None:
-        bars, history = len(self.plan), (self._before + self.plan[:start])[-_ORDER:]
+        bars = len(self.plan)
+        history = (self._before + self.plan[:start])[-_ORDER:]
         rules: list[Constraint] = []
         for at, bar in enumerate(range(start, bars)):
             if not self._fills or (bar + 1) % _LINE_BARS:
                 rules.append(Allow(at, (STEADY, VARIATION), priority=1 if self._fills else 5))
             if bar == bars - 1:
-                rules += [Allow(at, (FILL,), priority=2)] * self._fills
+                if self._fills:
+                    rules.append(Allow(at, (FILL,), priority=2))
             else:
                 rules.append(Forbid(at, ((FILL, FILL),), priority=4))
                 if bar == 0 or at < steady_bars:

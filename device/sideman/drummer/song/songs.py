@@ -1,9 +1,9 @@
-"""A song is everything that can differ from one number to the next; a set list is songs in order."""
+"""The settings of a song and its parts, and the reading of a set list, which is songs in order."""
 
 import os
 import re
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import msgspec
 from msgspec import UNSET, Meta, Struct, UnsetType
@@ -20,9 +20,14 @@ MAX_SONGS = 512
 def parse_metre(metre: int | str) -> tuple[int, int]:
     """Beats in a bar, and the note that is a beat: `"6/8"` is `(6, 8)`, `"2/2"` is `(4, 4)`."""
     written = re.fullmatch(r"\s*(\d{1,2})\s*(?:/\s*(1|2|4|8|16|32))?\s*", str(metre))
-    beats, note = (int(written[1]), int(written[2] or 4)) if written else (0, 4)
+    beats = 0
+    note = 4
+    if written:
+        beats = int(written[1])
+        note = int(written[2] or 4)
     if note < 4:
-        beats, note = beats * 4 // note, 4
+        beats = beats * 4 // note
+        note = 4
     if not 1 <= beats <= MAX_BEATS:
         raise ValueError(f"metre {metre!r} is not like 4 or '6/8', with 1 to {MAX_BEATS} beats")
     return beats, note
@@ -39,6 +44,8 @@ class Part(Struct, frozen=True, kw_only=True):
 
 
 class Song(Struct, frozen=True, kw_only=True):
+    OTHER_NAMES: ClassVar[dict[str, str]] = {"bpm": "tempo", "meter": "metre"}
+
     name: str = ""
     style: str = ""
     kit: str = ""
@@ -60,7 +67,7 @@ class Song(Struct, frozen=True, kw_only=True):
     chart: str = ""
     pins: str = ""
     split: Annotated[int, Meta(ge=0, le=127)] = 0
-    """Keys below this note are chords for replies to follow, and do not interrupt them."""
+    """Keys below this note are chords for answers to follow, and do not interrupt them."""
     scene: str = ""
     parts: Annotated[tuple[Part, ...], Meta(min_length=1, max_length=32)] = (
         Part(name="verse"),
@@ -77,10 +84,11 @@ def _check_metre(entry: Any) -> None:
         Song(metre=entry.metre)
 
 
+# A song as a set list has it: every key may be left out.
 _Entry: Any = msgspec.defstruct(
     "_Entry",
     [(field.name, field.type | UnsetType, UNSET) for field in msgspec.structs.fields(Song)],
-    namespace={"__post_init__": _check_metre},
+    namespace={"__post_init__": _check_metre, "OTHER_NAMES": Song.OTHER_NAMES},
 )
 
 
@@ -98,7 +106,10 @@ def read_setlist(path: Path, defaults: Song) -> list[Song]:
             given["scene"] = str(path.parent / given["scene"])
         if given.get("personality", "").lower().endswith(".toml"):
             given["personality"] = str(path.parent / given["personality"])
-        if given.get("kit") and os.path.exists(beside := path.parent / given["kit"]):  # noqa: PTH110 - never raises
-            given["kit"] = str(beside.absolute())
-        songs.append(msgspec.structs.replace(defaults, **{"name": f"Song {number}", **given}))
+        if given.get("kit"):
+            beside = path.parent / given["kit"]
+            if os.path.exists(beside):  # noqa: PTH110 - never raises
+                given["kit"] = str(beside.absolute())
+        given.setdefault("name", f"Song {number}")
+        songs.append(msgspec.structs.replace(defaults, **given))
     return songs

@@ -1,30 +1,35 @@
-"""What is struck on a beat, once it is known what the beat is for."""
+"""Works out the strokes of one beat from its cue and unit, queues them, and makes its line of the log."""
 
 from sideman.corpus.drums import Drum
 from sideman.corpus.units import DESCRIPTORS
 from sideman.drummer.choosing.decision import Choice, DecisionRequest
 from sideman.drummer.events import Beat
 from sideman.drummer.setup.repertoire import Repertoire
+from sideman.drummer.song.form import Cue
 from sideman.drummer.song.metre import span
 from sideman.drummer.song.songs import Song
 from sideman.drummer.sound.scheduler import Scheduler
 from sideman.drummer.sound.unit_strokes import Stroke, strokes_in, with_crash
 from sideman.dsp.sounds import RATE
 
-_COUNT_VELOCITIES = (112, 88)
-_SOFTEST_CRASH, _HARDEST_CRASH = 42, 118
+_COUNT_ONE_VELOCITY = 112
+_COUNT_VELOCITY = 88
+_SOFTEST_CRASH = 42
+_HARDEST_CRASH = 118
 _NOTHING: dict[str, float | None] = dict.fromkeys(DESCRIPTORS)
 
 
 class BeatStrokes:
     def __init__(self, repertoire: Repertoire, scheduler: Scheduler) -> None:
-        self._repertoire, self._scheduler = repertoire, scheduler
-        self._in_hand: tuple[int, int] | None = None
-        """The last groove, after the take that it belongs to."""
+        self._repertoire = repertoire
+        self._scheduler = scheduler
+        self._last_groove: tuple[int, int] | None = None
+        """The take in which a groove was last played, and that groove's unit."""
         self.energy = 0.5
 
     def accent(self, frame: int, level: float, kit: str) -> None:
-        if velocity := round(level * 127):
+        velocity = round(level * 127)
+        if velocity:
             self._scheduler.play(with_crash([], velocity), frame, 0.0, kit, frame)
 
     def play(
@@ -37,27 +42,30 @@ class BeatStrokes:
         earliest: int,
     ) -> Beat:
         """Queue a beat's strokes, and return its line of the log."""
-        cue, corpus, role = request.cue, self._repertoire.corpus, request.cue.role
+        cue = request.cue
+        corpus = self._repertoire.corpus
+        role = request.cue.role
         strokes: list[Stroke] = []
-        unit, chosen = None, _NOTHING
+        unit = None
+        chosen = _NOTHING
         if role == "count-in":
-            strokes = [(0.0, Drum.STICK, _COUNT_VELOCITIES[cue.beat > 0], -1)]
+            velocity = _COUNT_ONE_VELOCITY if cue.beat == 0 else _COUNT_VELOCITY
+            strokes = [(0.0, Drum.STICK, velocity, -1)]
         elif role == "last":
-            strokes, role = with_crash([], self._crash_velocity(0.15)), "ending"
+            strokes = with_crash([], self._crash_velocity(0.15))
+            role = "ending"
         elif role != "pause":
             if not choice:
-                choice, cue = Choice(self._groove_in_hand(request), _NOTHING), cue._replace(role="groove")
-            unit, role = choice.unit, cue.role
+                choice = Choice(self._fallback_groove(request), _NOTHING)
+                cue = cue._replace(role="groove")
+            unit = choice.unit
+            role = cue.role
             values = self._repertoire.descriptors[unit].tolist()
             chosen = {name: round(value, 4) for name, value in zip(DESCRIPTORS, values, strict=True)}
             if role == "groove":
-                self._in_hand, self.energy = (request.take, unit), values[0]
-            start, length = span(cue, int(corpus.measures["beats"][unit]))
-            strokes = strokes_in(
-                corpus, unit, start if choice.unit_beat is None else choice.unit_beat, length, song.swing
-            )
-            if cue.crash:
-                strokes = with_crash(strokes, self._crash_velocity())
+                self._last_groove = (request.take, unit)
+                self.energy = values[0]
+            strokes = self._strokes_of(choice, cue, song)
         self._scheduler.play(strokes, frame, beat_frames, song.kit, earliest)
         return Beat(
             time=round(frame) / RATE,
@@ -72,9 +80,22 @@ class BeatStrokes:
             part=song.parts[cue.part].name,
         )
 
-    def _groove_in_hand(self, request: DecisionRequest) -> int:
-        if self._in_hand and self._in_hand[0] == request.take:
-            return self._in_hand[1]
+    def _strokes_of(self, choice: Choice, cue: Cue, song: Song) -> list[Stroke]:
+        corpus = self._repertoire.corpus
+        start, length = span(cue, int(corpus.measures["beats"][choice.unit]))
+        if choice.unit_beat is not None:
+            start = choice.unit_beat
+        strokes = strokes_in(corpus, choice.unit, start, length, song.swing)
+        if cue.crash:
+            strokes = with_crash(strokes, self._crash_velocity())
+        return strokes
+
+    def _fallback_groove(self, request: DecisionRequest) -> int:
+        """The unit to play when the solver has given none: this song's last groove, else a typical one."""
+        if self._last_groove:
+            take, unit = self._last_groove
+            if take == request.take:
+                return unit
         return self._repertoire.domain(request.style, request.cue.beats, "groove").typical
 
     def _crash_velocity(self, more: float = 0.0) -> int:

@@ -1,34 +1,39 @@
-"""The built-in keyboard voice, for the player's own notes and for replies."""
+"""The built-in keyboard voice, for the player's own notes and for answers."""
 
+from sideman.drummer.midi_messages import CONTROL_CHANGE, is_note_off, is_note_on, kind_of
 from sideman.drummer.sound.scheduler import Scheduler
 from sideman.dsp.keys import key_sound
 
 _DAMPER_FRAMES = 4800
-_SUSTAIN, _ALL_SOUND_OFF, _ALL_NOTES_OFF = 64, 120, 123
+_SUSTAIN = 64
+_ALL_SOUND_OFF = 120
+_ALL_NOTES_OFF = 123
 
 
 class Keys:
     def __init__(self, scheduler: Scheduler, first_tag: int) -> None:
         """Its notes take the mixer's tags from `first_tag` to 127 more."""
-        self._scheduler, self._first_tag = scheduler, first_tag
+        self._scheduler = scheduler
+        self._first_tag = first_tag
         self._down: set[int] = set()
         self._ringing: set[int] = set()
         self._sustain = False
 
     def play(self, frame: int, message: bytes) -> None:
-        status = message[0] & 0xF0
-        if status == 0x90 and message[2]:
-            pitch, tag = message[1], self._first_tag + message[1]
+        is_control_change = kind_of(message) == CONTROL_CHANGE
+        if is_note_on(message):
+            pitch = message[1]
+            tag = self._first_tag + message[1]
             if pitch in self._ringing:
                 self._scheduler.release(frame, tag, _DAMPER_FRAMES // 10)
             self._scheduler.key_down(frame, key_sound(pitch), (message[2] / 127) ** 1.7, tag)
             self._down.add(pitch)
             self._ringing.add(pitch)
-        elif status in (0x80, 0x90):
+        elif is_note_off(message):
             self._down.discard(message[1])
-        elif status == 0xB0 and message[1] == _SUSTAIN:
+        elif is_control_change and message[1] == _SUSTAIN:
             self._sustain = message[2] >= 64
-        elif status == 0xB0 and message[1] in (_ALL_SOUND_OFF, _ALL_NOTES_OFF):
+        elif is_control_change and message[1] in (_ALL_SOUND_OFF, _ALL_NOTES_OFF):
             self._down.clear()
             self._sustain = False
         if not self._sustain:

@@ -12,14 +12,19 @@ if TYPE_CHECKING:
 
 class Scenes:
     def __init__(self, scenes: Mapping[str, "LiveScene"], complain: Callable[[str], None]) -> None:
-        self._scenes, self._complain = dict(scenes), complain
+        self._scenes = dict(scenes)
+        self._complain = complain
         self._wanted = ""
         self._sounding: set[str] = set()
 
     def cue(self, frame: int, name: str, playing: bool) -> None:
         """Say which song's scene it is, and whether the song is on."""
         scene = self._scenes.get(name)
-        wanted = name if scene and (scene.under_song if playing else scene.between_songs) else ""
+        wanted = ""
+        if scene:
+            should_sound = scene.under_song if playing else scene.between_songs
+            if should_sound:
+                wanted = name
         if wanted != self._wanted:
             self._call(self._wanted, "stop", frame + AHEAD_FRAMES)
             self._wanted = wanted
@@ -42,15 +47,19 @@ class Scenes:
         """Audio for the mixer's `extra`, which sounds `AHEAD_FRAMES` after `frame`."""
         total = None
         for name in sorted(self._sounding):
-            if (audio := self._call(name, "render", frame + AHEAD_FRAMES, frames)) is not None:
+            audio = self._call(name, "render", frame + AHEAD_FRAMES, frames)
+            if audio is not None:
                 total = audio if total is None else total + audio
-            if name != self._wanted and not (name in self._scenes and self._scenes[name].active):
+            is_active = name in self._scenes and self._scenes[name].active
+            if name != self._wanted and not is_active:
                 self._sounding.discard(name)
         return total
 
     def _call(self, name: str, method: str, *arguments: Any) -> Any:
+        if name not in self._scenes:
+            return None
         try:
-            return getattr(self._scenes[name], method)(*arguments) if name in self._scenes else None
+            return getattr(self._scenes[name], method)(*arguments)
         except Exception as error:
             del self._scenes[name]
             self._complain(f"the scene {name} failed and is off: {error}")

@@ -1,4 +1,4 @@
-"""Strokes into sound and MIDI, each at its own frame.
+"""Queues strokes, keyboard notes and MIDI messages, and passes each on in time for its own frame.
 
 Everything waits in one queue and reaches the mixer only just in time. So a dead stop can take back what
 has not sounded, and the order of events never depends on the block size.
@@ -21,12 +21,14 @@ SOON_FRAMES = 256 + AHEAD_FRAMES
 """The least notice that a sound needs: its lead, and the limiter's view ahead."""
 
 _DRUMS = 0
-_NOTE_FRAMES, _STOP_FADE_FRAMES = 480, 4800
+_NOTE_FRAMES = 480
+_STOP_FADE_FRAMES = 4800
 
 
 class Scheduler:
     def __init__(self, bank: Bank, mixer: Mixer) -> None:
-        self._bank, self.mixer = bank, mixer
+        self._bank = bank
+        self.mixer = mixer
         self._queue: list[tuple[int, int, bool, Callable[..., None], tuple[Any, ...]]] = []
         self._order = count()
         self._sent: list[Midi] = []
@@ -36,9 +38,14 @@ class Scheduler:
         first, sounds, gains = self._bank.kits[kit]
         for offset, drum, velocity, piece in strokes:
             if piece == -1:
-                sound, gain = first + sounds[drum][velocity], gains[drum][velocity]
+                sound = first + sounds[drum][velocity]
+                gain = gains[drum][velocity]
+            elif piece == SILENT_SLICE:
+                sound = -1
+                gain = 0.0
             else:
-                sound, gain = (-1, 0.0) if piece == SILENT_SLICE else (self._bank.first_slice + piece, 1.0)
+                sound = self._bank.first_slice + piece
+                gain = 1.0
             at = max(round(frame + offset * beat_frames), earliest)
             self._post(at, True, self._strike, sound, gain, GENERAL_MIDI[drum], velocity)
 
@@ -56,7 +63,7 @@ class Scheduler:
         self._post(frame, False, self.mixer.set_volume, gain)
 
     def cut(self, frame: int) -> None:
-        """Take back the strokes from `frame` on, and grab the cymbals."""
+        """Take back the strokes from `frame` on, and fade out those that are ringing."""
         self._queue = [entry for entry in self._queue if entry[0] < frame or not entry[2]]
         heapq.heapify(self._queue)
         self.release(frame, _DRUMS, _STOP_FADE_FRAMES)
@@ -66,7 +73,8 @@ class Scheduler:
         while self._queue and self._queue[0][0] < end + SOON_FRAMES:
             frame, _, _, action, arguments = heapq.heappop(self._queue)
             action(frame, *arguments)
-        sent, self._sent = self._sent, []
+        sent = self._sent
+        self._sent = []
         return sent
 
     def _post(self, frame: int, cuttable: bool, action: Callable[..., None], *arguments: Any) -> None:

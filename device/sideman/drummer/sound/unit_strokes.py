@@ -14,7 +14,8 @@ Stroke = tuple[float, int, int, int]
 def strokes_in(corpus: Corpus, unit: int, start: float, length: float, swing: float | None) -> list[Stroke]:
     """The strokes of `length` of a unit's beats, fitted into one, with the swing changed if asked."""
     row = corpus.measures[unit]
-    beats, early = int(row["beats"]), _EARLY * min(length, 1)
+    beats = int(row["beats"])
+    early = _EARLY * min(length, 1)
     own = 0.5 + float(row["swing"]) / 6
     wanted = own if swing is None else 0.5 + swing / 6
     found = []
@@ -33,7 +34,12 @@ def strokes_in(corpus: Corpus, unit: int, start: float, length: float, swing: fl
 def with_crash(strokes: list[Stroke], velocity: int) -> list[Stroke]:
     """Land on a crash and a kick. The hand that crashes leaves the hi-hat or ride."""
     on_beat = [stroke for stroke in strokes if stroke[0] < EARLY_BEATS]
-    kept = [each for each in strokes if each not in on_beat or each[1] not in _TIMEKEEPERS or each[3] >= 0]
+    kept = []
+    for stroke in strokes:
+        offset, drum, _, piece = stroke
+        gives_way = offset < EARLY_BEATS and drum in _TIMEKEEPERS and piece < 0
+        if not gives_way:
+            kept.append(stroke)
     kick = next((offset for offset, drum, _, _ in on_beat if drum == Drum.KICK), None)
     if kick is None:
         kept.append((0.0, Drum.KICK, velocity, -1))

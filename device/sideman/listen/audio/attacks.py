@@ -1,4 +1,4 @@
-"""Where notes begin in a stream of sound.
+"""Finds where notes begin in a stream of sound.
 
 Every hop, the spectrum is gathered into semitone bands and compared with the most that each band and its
 neighbours held a moment ago. So a steady tone, hum, beating and vibrato show no rise, and a new note
@@ -51,15 +51,18 @@ STATE = np.dtype(
 
 @kernel(fastmath=True)
 def _scan(spectra: NDArray[np.complex128], states: NDArray[np.void], found: NDArray[np.int64]) -> int:
-    state, count = states[0], 0
-    bands, before = np.empty(BANDS), np.empty(BANDS)
+    state = states[0]
+    count = 0
+    bands = np.empty(BANDS)
+    before = np.empty(BANDS)
     for spectrum in spectra:
         total = 0.0
         for band in range(BANDS):
             power = 0.0
             for i in range(EDGES[band], EDGES[band + 1]):
                 power += spectrum[i].real ** 2 + spectrum[i].imag ** 2
-            bands[band], before[band] = power, 0.0
+            bands[band] = power
+            before[band] = 0.0
             total += power
             for ago in range(GAP_HOPS, PAST_HOPS + 1):
                 before[band] = max(before[band], state.past[(state.hop - ago) % PAST_HOPS, band])
@@ -80,15 +83,19 @@ def _scan(spectra: NDArray[np.complex128], states: NDArray[np.void], found: NDAr
             )
             if bands[band] > near:
                 rise += math.log((bands[band] + floor) / (near + floor))
-        rises, highest = state.rises, rise
+        rises = state.rises
+        highest = rise
         for i in range(2 * PEAK_HOPS):
             rises[i] = rises[i + 1]
             highest = max(highest, rises[i])
         rises[2 * PEAK_HOPS] = rise
-        peak, hop = rises[PEAK_HOPS], state.hop - PEAK_HOPS
+        peak = rises[PEAK_HOPS]
+        hop = state.hop - PEAK_HOPS
         apart = hop - state.last >= APART_HOPS or peak > 1.5 * state.steepness
         if peak == highest and peak > LEAST_RISE + OVER_USUAL * state.usual and apart:
-            state.last, state.steepness, found[count] = hop, peak, hop
+            state.last = hop
+            state.steepness = peak
+            found[count] = hop
             count += 1
         state.usual += 0.03 * (min(rises[0], 2 * (state.usual + LEAST_RISE)) - state.usual)
         state.hop += 1

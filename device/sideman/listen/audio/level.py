@@ -1,4 +1,4 @@
-"""From decibels at an unknown input gain to MIDI velocity."""
+"""Converts a note's level, in decibels at an unknown input gain, to a MIDI velocity."""
 
 from collections import deque
 from statistics import median
@@ -14,7 +14,8 @@ class Level:
 
     def __init__(self) -> None:
         self._recent_db: deque[float] = deque(maxlen=15)
-        self._loud_db = self._last_s = 0.0
+        self._loud_db = 0.0
+        self._last_s = 0.0
 
     def velocity(self, time_s: float, level_db: float) -> int:
         settled = len(self._recent_db) == self._recent_db.maxlen
@@ -24,6 +25,7 @@ class Level:
             self._loud_db = usual_db + HEADROOM_DB
         elif self._loud_db > usual_db + HEADROOM_DB:
             self._loud_db -= FORGET_DB * min(time_s - self._last_s, LONGEST_GAP_S)
-        self._loud_db, self._last_s = max(self._loud_db, usual_db), time_s
+        self._loud_db = max(self._loud_db, usual_db)
+        self._last_s = time_s
         # General MIDI instruments make amplitude the square of velocity.
         return min(max(round(LOUD_VELOCITY * 10 ** ((level_db - self._loud_db) / 40)), 1), 127)

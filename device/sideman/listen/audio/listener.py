@@ -1,7 +1,7 @@
-"""Hear a guitar, a piano or a voice as notes, for the same listeners that hear MIDI.
+"""Turns the sound of a guitar, a piano or a voice into notes, for the same listeners that hear MIDI.
 
-Sound is scanned a hop at a time (`audio_attacks`). Once enough has followed an attack, it is timed and
-described (`audio_notes`), gated, and given a velocity (`audio_level`). Hops are counted from the first
+Sound is scanned a hop at a time (`attacks`). Once enough has followed an attack, it is timed and
+described (`notes`), gated, and given a velocity (`level`). Hops are counted from the first
 sample, so the notes do not depend on how the sound is cut into blocks.
 """
 
@@ -41,7 +41,8 @@ class AudioListener:
 
     def __init__(self, gate_db: float = -50.0) -> None:
         self.gate_db = gate_db
-        self._attacks, self._level = Attacks(), Level()
+        self._attacks = Attacks()
+        self._level = Level()
         self._sound = np.zeros(_KEPT + _MOST, np.float32)
         self._framed = np.lib.stride_tricks.sliding_window_view(self._sound, SIZE)[_KEPT + HOP - SIZE :: HOP]
         self._scanned = 0  # the frame that follows the kept ones
@@ -54,9 +55,10 @@ class AudioListener:
         onsets = []
         while len(block):
             room = self._sound[_KEPT + self._fresh :][: len(block)]
-            room[:], block = block[: len(room)], block[len(room) :]
+            room[:] = block[: len(room)]
+            block = block[len(room) :]
             if not np.abs(room).max() < 1e3:
-                room[~(np.abs(room) < 1e3)] = 0  # one NaN would deafen every running mean for good
+                room[~(np.abs(room) < 1e3)] = 0  # one NaN would spoil every running mean for good
             self._fresh += len(room)
             if self._fresh >= HOP:
                 onsets += self._scan()
@@ -64,10 +66,12 @@ class AudioListener:
 
     def _scan(self) -> list[HeardNote]:
         hops, self._fresh = divmod(self._fresh, HOP)
-        frames, onsets = hops * HOP, []
+        frames = hops * HOP
+        onsets = []
         self._rises += self._attacks.scan(self._framed[:hops])
         while self._rises and self._rises[0] + WAIT <= self._scanned + frames:
-            if onset := self._note(self._rises.popleft()):
+            onset = self._note(self._rises.popleft())
+            if onset:
                 onsets.append(onset)
         self._sound[: _KEPT + self._fresh] = self._sound[frames : frames + _KEPT + self._fresh]
         self._scanned += frames
@@ -75,12 +79,12 @@ class AudioListener:
 
     def _note(self, rise: int) -> HeardNote | None:
         origin = self._scanned - _KEPT
-        frame = max(
-            rise - SEARCH + sharpest(self._sound[rise - SEARCH - origin : rise - origin]), self._last.frame
-        )
+        searched = self._sound[rise - SEARCH - origin : rise - origin]
+        frame = max(rise - SEARCH + sharpest(searched), self._last.frame)
         middle = min(frame, rise + WAIT - SPAN) - origin
         level_db, pitch = describe(self._sound[middle - SPAN : middle + SPAN])
-        if level_db < self.gate_db + OPENING_DB * (frame < HOP):
+        gate_db = self.gate_db + OPENING_DB if frame < HOP else self.gate_db
+        if level_db < gate_db:
             return None
         self._last = HeardNote(frame, pitch or self._last.pitch, self._level.velocity(frame / RATE, level_db))
         return self._last

@@ -1,4 +1,4 @@
-"""What was played at an attack: its exact time, its level and its pitch.
+"""Measures what was played at an attack: its exact time, its level and its pitch.
 
 Level and pitch come from what the spectrum after the attack has that the spectrum before it lacks, so
 notes still ringing, and hum, count for nothing.
@@ -12,7 +12,8 @@ from sideman.dsp.sounds import RATE, Audio
 SPAN = 1792
 """Frames weighed on each side of an attack."""
 
-LOWEST, HIGHEST = 28, 96
+LOWEST = 28
+HIGHEST = 96
 _PADDED = 8192
 _BINS = 5000 * _PADDED // RATE
 _WINDOW = np.hanning(SPAN + 2)[1:-1] ** 0.75
@@ -27,7 +28,9 @@ def _combs() -> NDArray[np.float32]:
     hertz = np.arange(_BINS) * RATE / _PADDED
     harmonic = hertz / (440 * 2 ** ((np.arange(LOWEST, HIGHEST + 1)[:, None] - 69) / 12))
     teeth = np.cos(2 * np.pi * harmonic)
-    teeth = np.where(teeth > 0, teeth, 0.7 * teeth) * (harmonic > 0.25) * (harmonic < 8.75)
+    is_counted = (harmonic > 0.25) & (harmonic < 8.75)
+    teeth = np.where(teeth > 0, teeth, 0.7 * teeth)
+    teeth = np.where(is_counted, teeth, 0.0)
     combs = teeth / np.maximum(harmonic, 1) ** 0.45
     return (combs / np.linalg.norm(combs.clip(0), axis=1, keepdims=True) ** 0.35).astype(np.float32)
 
@@ -41,9 +44,12 @@ def sharpest(sound: Audio) -> int:
     energy = np.cumsum(np.square(edge).reshape(-1, _STEP).sum(axis=1))
     steps = np.arange(1, len(energy))
     floor = energy[-1] / len(energy) * 1e-3 + 1e-20
-    before, after = energy[:-1] / steps + floor, (energy[-1] - energy[:-1]) / steps[::-1] + floor
+    before = energy[:-1] / steps + floor
+    after = (energy[-1] - energy[:-1]) / steps[::-1] + floor
     misfit = np.where(after > before, steps * np.log(before) + steps[::-1] * np.log(after), np.inf)
-    return int(steps[misfit.argmin()]) * _STEP if np.isfinite(misfit.min()) else len(sound) // 2
+    if not np.isfinite(misfit.min()):
+        return len(sound) // 2
+    return int(steps[misfit.argmin()]) * _STEP
 
 
 def describe(sound: Audio) -> tuple[float, int | None]:

@@ -21,6 +21,9 @@ from sideman.listen.phrases.melody import (
 MAX_KEYS = 192
 """A player who never rests is heard in pieces of about half this many keys."""
 
+_NOTE_OFF = 8
+_NOTE_ON = 9
+_CONTROL_CHANGE = 11
 _DRUM_CHANNEL = 9
 _ALL_OFF = (120, 123, 124, 125, 126, 127)
 _LONGEST_HOLD_BEATS = 8.0  # after which a key is taken for a drone, or for a lost note-off
@@ -43,7 +46,8 @@ class PhraseListener:
         self._down: dict[tuple[int, int], Key] = {}
         self._together: list[Key] = []
         self._opens = True
-        self._now = self._busy_until = -math.inf
+        self._now = -math.inf
+        self._busy_until = -math.inf
 
     @property
     def chord(self) -> int:
@@ -53,7 +57,7 @@ class PhraseListener:
 
     def is_tune(self, message: bytes) -> bool:
         """Whether this message starts a note that could belong to a phrase."""
-        is_on = len(message) == 3 and message[0] >> 4 == 9 and message[2] > 0
+        is_on = len(message) == 3 and message[0] >> 4 == _NOTE_ON and message[2] > 0
         return is_on and message[0] & 15 != _DRUM_CHANNEL and message[1] >= self.split
 
     def hear(self, beat: float, message: bytes) -> Phrase | None:
@@ -63,26 +67,30 @@ class PhraseListener:
         over = None
         if beat < self._now - _STEP_BACK_BEATS:
             over = self.finish()
-            self._down, self._together, self._busy_until = {}, [], -math.inf
+            self._down = {}
+            self._together = []
+            self._busy_until = -math.inf
         self._now = beat
         kind, channel = divmod(message[0], 16)
-        if kind == 11 and message[1] in _ALL_OFF:
+        if kind == _CONTROL_CHANGE and message[1] in _ALL_OFF:
             for place in [place for place in self._down if place[0] == channel]:
                 self._release(place, beat)
-        elif kind == 8 or (kind == 9 and not message[2]):
+        elif kind == _NOTE_OFF or (kind == _NOTE_ON and not message[2]):
             key = self._down.get((channel, message[1]))
             if key and key.restruck and beat - key.beat < TOGETHER_BEATS:
                 key.restruck = False  # this note-off is the earlier note's, written just too late
             else:
                 self._release((channel, message[1]), beat)
-        elif kind == 9:
-            over = over or (self.ended(beat) if message[1] >= self.split else None)
+        elif kind == _NOTE_ON:
+            if not over and message[1] >= self.split:
+                over = self.ended(beat)
             self._press(channel, Key(beat, message[1], message[2]))
-            over = over or self._overflow()
+            if not over:
+                over = self._overflow()
         return over
 
     def ended(self, beat: float) -> Phrase | None:
-        """The phrase in hand, if the player has rested long enough by `beat`."""
+        """End the current phrase and return it, if the player has rested long enough by `beat`."""
         if not self._keys or beat - self._busy_until < self.gap_beats:
             return None
         for key in self._down.values():
@@ -91,9 +99,11 @@ class PhraseListener:
         return self.finish()
 
     def finish(self) -> Phrase | None:
-        """The phrase in hand, rest or no rest."""
-        notes, opens = top_line(self._keys, self._now), self._opens
-        self._keys, self._opens = [], True
+        """End the current phrase and return it, rest or no rest."""
+        notes = top_line(self._keys, self._now)
+        opens = self._opens
+        self._keys = []
+        self._opens = True
         return Phrase(notes, opens) if notes else None
 
     def _press(self, channel: int, key: Key) -> None:
@@ -116,7 +126,8 @@ class PhraseListener:
             each.chord = chord
 
     def _release(self, place: tuple[int, int], beat: float) -> None:
-        if key := self._down.pop(place, None):
+        key = self._down.pop(place, None)
+        if key:
             key.end = beat
             if key.pitch >= self.split and not key.in_chord:
                 self._busy_until = max(self._busy_until, beat)
@@ -126,5 +137,6 @@ class PhraseListener:
             return None
         half = len(self._keys) // 2
         piece = Phrase(top_line(self._keys[:half], self._now), self._opens, closes=False)
-        self._keys, self._opens = self._keys[half:], False
+        self._keys = self._keys[half:]
+        self._opens = False
         return piece if piece.notes else None

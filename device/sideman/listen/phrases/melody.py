@@ -1,4 +1,4 @@
-"""The tune in a handful of keys: the top note of each stroke, less what only accompanies."""
+"""Finds the tune among the keys played: the top note of those struck together, less the accompaniment."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -63,7 +63,8 @@ def top_line(keys: Sequence[Key], now: float) -> list[Note]:
         elif key.pitch > tops[-1].pitch:
             tops[-1] = key
 
-    if single := sorted(key.pitch for key in tops if not key.in_chord):
+    single = sorted(key.pitch for key in tops if not key.in_chord)
+    if single:
         left_hand = single[len(single) // 2] - _UNDER_THE_TUNE_SEMITONES
         tops = [key for key in tops if not key.in_chord or key.pitch > left_hand]
 

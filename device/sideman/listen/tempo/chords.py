@@ -1,4 +1,4 @@
-"""Notes gathered into chords, each described by what makes a chord sound like a beat."""
+"""Gathers notes into chords, and describes each by what makes a chord sound like a beat."""
 
 import math
 
@@ -16,13 +16,18 @@ LEAST_SPREAD = (3.0, 0.3, 5.0, 0.2)
 
 
 class Chords:
-    """The chord in hand: its `time_s`, and its `traits` in standard deviations from the player's usual."""
+    """The latest chord: its `time_s`, and its `traits` in standard deviations from the player's usual."""
 
     def __init__(self) -> None:
-        self.time_s = self._first_s = -math.inf
+        self.time_s = -math.inf
+        self._first_s = -math.inf
         self.traits = np.zeros(TRAITS)
-        self._notes = self._lowest = self._loudest = self._heard = 0
-        self._fresh = self._weight = 0.0
+        self._notes = 0
+        self._lowest = 0
+        self._loudest = 0
+        self._heard = 0
+        self._fresh = 0.0
+        self._weight = 0.0
         self._values = [0.0] * TRAITS
         self._usual = [0.0] * TRAITS
         self._variance = [0.0] * TRAITS
@@ -33,13 +38,19 @@ class Chords:
         opens = time_s - self._first_s > CHORD_S
         if opens:
             self._remember()
-            self._first_s = self.time_s = float(time_s)
-            self._notes, self._lowest, self._loudest, self._fresh = 0, pitch, velocity, 0.0
+            self._first_s = float(time_s)
+            self.time_s = self._first_s
+            self._notes = 0
+            self._lowest = pitch
+            self._loudest = velocity
+            self._fresh = 0.0
+            self._weight = 0.0
         self._notes += 1
         weight = 2 ** (-pitch / BASS_SEMITONES)
-        self._weight = weight + (0.0 if opens else self._weight)
+        self._weight += weight
         self.time_s += (time_s - self.time_s) * weight / self._weight
-        self._lowest, self._loudest = min(self._lowest, pitch), max(self._loudest, velocity)
+        self._lowest = min(self._lowest, pitch)
+        self._loudest = max(self._loudest, velocity)
         self._fresh += 1 - math.exp(min(0.0, self._sounded_s[pitch % 12] - time_s) / (2 * HARMONY_S))
         self._sounded_s[pitch % 12] = time_s
         self._values = [-self._lowest, math.log(self._notes), self._loudest, math.sqrt(self._fresh)]

@@ -1,8 +1,8 @@
-"""Follow the player's tempo and phase from their notes.
+"""Follows the player's tempo and phase from their notes.
 
-Notes are gathered into chords (`follow_chords`). Each chord branches every reading of the music so far
-(`follow_beam`), the best branches are kept and vote on the next beat (`follow_vote`), and the drummer
-moves towards that beat smoothly (`follow_pace`).
+Notes are gathered into chords (`chords`). Each chord branches every reading of the music so far (`beam`),
+the best branches are kept and vote on the next beat (`vote`), and the drummer moves towards that beat
+smoothly (`pace`).
 """
 
 import math
@@ -42,14 +42,20 @@ class Follower:
         tuning = tuning or Tuning()
         self._home_s = 60 / bpm
         self.bend = bend
-        self._bar, self._beat, self._start_s = beats_per_bar, beat_in_bar, downbeat_s
-        self._chords, self._pace = Chords(), Pace(self._home_s)
+        self._bar = beats_per_bar
+        self._beat = beat_in_bar
+        self._start_s = downbeat_s
+        self._chords = Chords()
+        self._pace = Pace(self._home_s)
         self._tuning = np.array([tuple(tuning)], TUNING)
         self._faint = math.exp(-tuning.depth)
         self._odds = place_odds(tuning, self._home_s)
-        self._before = self._readings = first_readings(tuning, self._home_s, downbeat_s, beat_in_bar)
-        self._room, self._spare = np.zeros(READINGS, READING), np.zeros(READINGS, READING)
-        self._branches, self._kept = np.zeros(BRANCHES, BRANCH), np.zeros(READINGS, BRANCH)
+        self._readings = first_readings(tuning, self._home_s, downbeat_s, beat_in_bar)
+        self._before = self._readings
+        self._room = np.zeros(READINGS, READING)
+        self._spare = np.zeros(READINGS, READING)
+        self._branches = np.zeros(BRANCHES, BRANCH)
+        self._kept = np.zeros(READINGS, BRANCH)
         self._times = np.zeros(READINGS)
 
     @property
@@ -59,16 +65,18 @@ class Follower:
     @bend.setter
     def bend(self, bend: float) -> None:
         self._bend = min(max(bend, 0.0), MOST_BEND)
-        self._shortest_s, self._longest_s = self._home_s / (1 + self._bend), self._home_s / (1 - self._bend)
+        self._shortest_s = self._home_s / (1 + self._bend)
+        self._longest_s = self._home_s / (1 - self._bend)
         self._lengths = np.array([self._shortest_s, self._home_s, self._longest_s])
 
     def hear(self, time_s: float, pitch: int, velocity: int) -> None:
-        """Take a note-on. One out of order joins the chord in hand; one well before beat 0 is ignored."""
+        """Take a note-on. One out of order joins the latest chord; one well before beat 0 is ignored."""
         if time_s < self._start_s - self._home_s / 8:
             return
         chords = self._chords
         if chords.add(time_s, pitch, velocity):
-            self._before, self._room, self._spare = self._readings, self._spare, self._room
+            self._before = self._readings
+            self._room, self._spare = self._spare, self._room
         # A note that joins a chord has the whole chord weighed again, from the readings before it.
         chord = (chords.time_s, chords.traits, self._bar, self._odds, self._tuning)
         count = branch_out(self._before, *chord, self._branches)

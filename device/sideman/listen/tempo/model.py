@@ -1,7 +1,4 @@
-"""What the tempo follower believes about players, and what it keeps for each reading of the music.
-
-The kernels freeze these constants into their cache: after changing one, touch `follow_beam.py`.
-"""
+"""The tempo follower's parameters, and the records that it keeps for each reading of the music."""
 
 from typing import Any, NamedTuple
 
@@ -26,6 +23,10 @@ TRAITS = 4
 
 MANNERS = 3
 """Ways of keeping time: locked, drifting and free."""
+LOCKED, DRIFTING, FREE = range(MANNERS)
+
+REST_BEATS = 4
+"""Silence longer than this says nothing more, and adds no more doubt."""
 
 
 Triple = tuple[float, float, float]

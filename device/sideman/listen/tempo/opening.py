@@ -5,8 +5,11 @@ from numpy.typing import NDArray
 
 from sideman.dsp.beats import CURVE_RATE, curve, likely_periods
 
-_OPENING_S, _BLUR_S, _FEWEST_NOTES = 20.0, 0.02, 8
-_USUAL_S, _SPREAD_OCTAVES = 0.6, 0.8
+_OPENING_S = 20.0
+_BLUR_S = 0.02
+_FEWEST_NOTES = 8
+_USUAL_S = 0.6
+_SPREAD_OCTAVES = 0.8
 
 
 def opening_bpm(seconds: NDArray[np.float64], velocities: NDArray[np.float64]) -> float | None:
@@ -17,7 +20,8 @@ def opening_bpm(seconds: NDArray[np.float64], velocities: NDArray[np.float64]) -
     strength = curve(times, velocities / 127, min(times[-1], _OPENING_S) + 1, _BLUR_S)
     strength -= strength.mean()
     likeness = np.fft.irfft(np.abs(np.fft.rfft(strength, 2 * len(strength))) ** 2)[: len(strength)]
-    periods, lags = likely_periods([strength]), np.arange(len(strength)) / CURVE_RATE
+    periods = likely_periods([strength])
+    lags = np.arange(len(strength)) / CURVE_RATE
     repeats = sum(np.interp(multiple * periods, lags, likeness) for multiple in (0.5, 1, 2, 4))
     usual = np.exp(-0.5 * (np.log2(periods / _USUAL_S) / _SPREAD_OCTAVES) ** 2)
     return round(float(60 / periods[np.argmax(np.maximum(repeats, 0) * usual)]), 1)

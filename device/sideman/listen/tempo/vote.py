@@ -1,4 +1,4 @@
-"""Which branches are worth keeping, and which beat the readings agree on."""
+"""Chooses the branches that are worth keeping, and finds the beat that the readings agree on."""
 
 import math
 
@@ -8,7 +8,8 @@ from sideman.base.jit import kernel
 from sideman.listen.tempo.model import HELD_BACK, STRAY, Floats, Records
 
 FAMILIES = 33  # branches that put the chord in the same eighth of a beat are one family
-LEADING_FAMILY, OTHER_FAMILY = 12, 4  # the most that each may keep, so that rivals stay alive
+LEADING_FAMILY = 12  # the most that each may keep, so that rivals stay alive
+OTHER_FAMILY = 4
 AGREEMENT_S = 0.1
 REACH_BEATS = 1.5
 TRUST = 0.6  # a vote is a weight to this power: neighbouring chords err together, so weights overstate
@@ -24,7 +25,8 @@ def prune(branches: Records, kept: Records, faint: float) -> int:
     for i in range(len(branches)):
         costs[i] = -branches[i].weight
     order = np.argsort(costs)
-    best, count = branches[order[0]], 0
+    best = branches[order[0]]
+    count = 0
     families = np.zeros(FAMILIES, np.int64)
     for i in order:
         branch = branches[i]
@@ -65,14 +67,18 @@ def agree(readings: Records, times: Floats, course: float) -> tuple[float, float
         away = (times[i] - course) / readings[i].length
         if abs(away) > REACH_BEATS:
             times[i] -= math.floor(away + 0.5) * readings[i].length
-    centre, most = course, -1.0
+    centre = course
+    most = -1.0
     for i in range(len(readings)):
         support = 0.0
         for j in range(len(readings)):
             support += votes[j] * max(0.0, 1 - ((times[j] - times[i]) / AGREEMENT_S) ** 2)
         if support > most:
-            centre, most = times[i], support
-    total = offset = length = 0.0
+            centre = times[i]
+            most = support
+    total = 0.0
+    offset = 0.0
+    length = 0.0
     for i in range(len(readings)):
         reading = readings[i]
         if abs(times[i] - centre) < AGREEMENT_S:

@@ -33,7 +33,7 @@ class Effects(Struct, frozen=True, kw_only=True):
 
 
 class Hand(Protocol):
-    """How a controller reaches the problem."""
+    """The changes that a controller may make to the problem. `PersonalityRunner` carries them out."""
 
     def act(self, actions: Effects) -> None: ...
     def aim(self, constraint: str, target: Target) -> None: ...
@@ -65,7 +65,12 @@ class Scheduled(_Controller, frozen=True, kw_only=True, tag="scheduled"):
 
     def step(self, signals: Signals, hand: Hand, times: int | None) -> int:
         since = float(signals[self.by] or 0) - self.at
-        due = 0 if since < 0 else 1 + (int(since / max(self.every, 1e-3)) if self.every else 0)
+        if since < 0:
+            due = 0
+        elif self.every:
+            due = 1 + int(since / max(self.every, 1e-3))
+        else:
+            due = 1
         if due > (times or 0):
             hand.act(self.do)
         return due
@@ -85,12 +90,14 @@ class Ramp(_Controller, frozen=True, kw_only=True, tag="ramp"):
             raise ValueError("a ramp's end must come after its start")
 
     def step(self, signals: Signals, hand: Hand, reached: float | None) -> float | None:
-        way = min((float(signals[self.by] or 0) - self.start) / (self.end - self.start), 1.0)
+        now = float(signals[self.by] or 0)
+        way = min((now - self.start) / (self.end - self.start), 1.0)
         if way < 0 or reached == 1:
             return reached
         if reached is None:
             hand.act(Effects(add=(self.constraint,)))
-        hand.weigh(self.constraint, self.weights[0] + way * (self.weights[1] - self.weights[0]))
+        first, last = self.weights
+        hand.weigh(self.constraint, first + way * (last - first))
         return way
 
 
@@ -100,9 +107,9 @@ class _Threshold(_Controller, frozen=True, kw_only=True):
     below: Number | None = None
 
     def holds(self, value: float, slack: float = 0.0) -> bool:
-        return (self.above is None or value > self.above - slack) and (
-            self.below is None or value < self.below + slack
-        )
+        is_above = self.above is None or value > self.above - slack
+        is_below = self.below is None or value < self.below + slack
+        return is_above and is_below
 
 
 class Detector(_Threshold, frozen=True, kw_only=True, tag="detector"):
@@ -118,7 +125,8 @@ class Detector(_Threshold, frozen=True, kw_only=True, tag="detector"):
 
     def step(self, signals: Signals, hand: Hand, was: bool | None) -> bool:
         value = signals.get(self.signal)
-        holds = value is not None and self.holds(float(value), self.slack if was else 0)
+        slack = self.slack if was else 0
+        holds = value is not None and self.holds(float(value), slack)
         if holds != bool(was):
             hand.act(self.do if holds else self.undo)
         return holds
@@ -147,11 +155,16 @@ class Capture(_Threshold, frozen=True, kw_only=True, tag="capture"):
     def step(self, signals: Signals, hand: Hand, _: None) -> None:
         value = signals.get(self.signal)
         if isinstance(value, float):
-            value = self._transfer(1 - value if self.invert else value) if self.holds(value) else None
+            value = self._mapped(value)
         if self.sets == "target":
             hand.aim(self.constraint, value)
         else:
             hand.weigh(self.constraint, max(float(value or 0), 0.0))
+
+    def _mapped(self, value: float) -> float | None:
+        if not self.holds(value):
+            return None
+        return self._transfer(1 - value if self.invert else value)
 
     def _transfer(self, value: float) -> float:
         if not self.curve:

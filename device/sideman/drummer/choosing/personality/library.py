@@ -35,7 +35,8 @@ def locate(name_or_path: str, folder: Path = Path()) -> Path:
 def read_personality(path: Path, problem: Problem, depth: int = 0) -> Personality:
     """Read a file and those that it extends. `problem` says which columns exist."""
     text = read_text(path)
-    own, base = parse_toml(text, Personality, str(path)), Personality()
+    own = parse_toml(text, Personality, str(path))
+    base = Personality()
     try:
         if own.extends:
             if depth > _DEEPEST:
@@ -60,7 +61,9 @@ def _parent(name: str, child: Path) -> Path:
 
 def edited(personality: Personality, edit: str, problem: Problem) -> Personality:
     """Apply `NAME.KEY=VALUE` to a constraint or controller, or `KEY=VALUE` to the top of the file."""
-    path, equals, written = (part.strip() for part in edit.partition("="))
+    path, equals, written = edit.partition("=")
+    path = path.strip()
+    written = written.strip()
     if not equals or not path:
         raise SidemanError(f"{edit!r}: write an edit as NAME.KEY=VALUE, like energy.weight=3")
     try:
@@ -68,7 +71,8 @@ def edited(personality: Personality, edit: str, problem: Problem) -> Personality
     except (ValueError, RecursionError):
         value = written
     data = msgspec.to_builtins(personality)
-    data.update(constraint=list(data["constraint"]), controller=list(data["controller"]))
+    data["constraint"] = list(data["constraint"])
+    data["controller"] = list(data["controller"])
     entries = {entry["name"]: entry for entry in data["constraint"] + data["controller"]}
     *steps, key = path.split(".")
     table = data

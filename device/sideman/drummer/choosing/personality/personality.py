@@ -1,4 +1,4 @@
-"""The file format, and the checks that keep a bad one away from the stage."""
+"""A personality's file format, and the checks that refuse a bad one before it is played."""
 
 from collections.abc import Callable, Iterator
 from typing import Annotated, Any
@@ -26,6 +26,7 @@ from sideman.solver.table import Query
 
 MAX_ENTRIES = 64
 _SIGNALS = {Distance: NUMBERS, Pattern: PATTERNS, Match: WORDS}
+_TARGET_TYPES: dict[type, tuple[type, ...]] = {Distance: (int, float), Pattern: (int,), Match: (str,)}
 
 
 class Personality(Struct, frozen=True, kw_only=True):
@@ -43,8 +44,13 @@ class Personality(Struct, frozen=True, kw_only=True):
     @property
     def waiting(self) -> set[str]:
         """Constraints that stay out of the problem until a controller adds them."""
-        ramped = {each.constraint for each in self.controller if isinstance(each, Ramp)}
-        return ramped.union(*(each.do.add for each in self.controller if hasattr(each, "do")))
+        names: set[str] = set()
+        for controller in self.controller:
+            if isinstance(controller, Ramp):
+                names.add(controller.constraint)
+            elif isinstance(controller, OneShot | Scheduled | Detector):
+                names.update(controller.do.add)
+        return names
 
 
 def resolve(own: Personality, base: Personality, problem: Problem) -> Personality:
@@ -87,8 +93,12 @@ def resolve(own: Personality, base: Personality, problem: Problem) -> Personalit
 
 
 def _known(word: str, known: list[str], place: Place) -> None:
-    if word not in known:
-        raise MistakeError(place, f"there is no {word!r}" + (f"; {suggest(word, known)}" if known else ""))
+    if word in known:
+        return
+    cause = f"there is no {word!r}"
+    if known:
+        cause += f"; {suggest(word, known)}"
+    raise MistakeError(place, cause)
 
 
 def _ask(place: Place, check: Callable[[Any], None], subject: object) -> None:
@@ -119,25 +129,29 @@ def _check_controller(
         if signals is None:
             raise MistakeError((*place, "constraint"), "only distance, pattern and match have a target")
         _known(controller.signal, list(signals), (*place, "signal"))
-    for key, actions in _actions(controller):
-        here = (*place, key)
-        for name in (*actions.add, *actions.remove, *actions.weights, *actions.targets, *actions.scopes):
-            _known(name, list(constraints), here)
-        for name, target in actions.targets.items():
-            kind = type(constraints[name])
-            if not isinstance(target, {Distance: int | float, Pattern: int, Match: str}.get(kind, ())):  # type: ignore[arg-type]
-                raise MistakeError(here, f"{target!r} cannot be the target of {name!r}")
-            _ask(here, problem.check, structs.replace(constraints[name], target=target))
-        rescoped = {
-            name: structs.replace(constraints[name], scope=scope) for name, scope in actions.scopes.items()
-        }
-        if rescoped:
-            _ask(here, check_together, list((constraints | rescoped).values()))
-        if actions.domain:
-            _ask(here, problem.check_domain, actions.domain)
+    for key, effects in _effects_of(controller):
+        _check_effects(effects, constraints, problem, (*place, key))
 
 
-def _actions(controller: Controller) -> Iterator[tuple[str, Effects]]:
+def _check_effects(
+    effects: Effects, constraints: dict[str, Constraint], problem: Problem, place: Place
+) -> None:
+    for name in (*effects.add, *effects.remove, *effects.weights, *effects.targets, *effects.scopes):
+        _known(name, list(constraints), place)
+    for name, target in effects.targets.items():
+        if not isinstance(target, _TARGET_TYPES.get(type(constraints[name]), ())):
+            raise MistakeError(place, f"{target!r} cannot be the target of {name!r}")
+        _ask(place, problem.check, structs.replace(constraints[name], target=target))
+    rescoped = {
+        name: structs.replace(constraints[name], scope=scope) for name, scope in effects.scopes.items()
+    }
+    if rescoped:
+        _ask(place, check_together, list((constraints | rescoped).values()))
+    if effects.domain:
+        _ask(place, problem.check_domain, effects.domain)
+
+
+def _effects_of(controller: Controller) -> Iterator[tuple[str, Effects]]:
     if isinstance(controller, OneShot | Scheduled | Detector):
         yield "do", controller.do
     if isinstance(controller, Detector):

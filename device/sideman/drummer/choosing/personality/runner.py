@@ -1,4 +1,4 @@
-"""A personality at work: its constraints in a problem, and its controllers' hand on them."""
+"""Runs a personality: puts its constraints in a problem, and lets its controllers change them each beat."""
 
 from typing import Any
 
@@ -14,8 +14,10 @@ from sideman.solver.problem import Problem
 
 class PersonalityRunner:
     def __init__(self, personality: Personality, problem: Problem) -> None:
-        self.personality, self._problem = personality, problem
-        self.domain, self.stopped = personality.domain, False
+        self.personality = personality
+        self._problem = problem
+        self.domain = personality.domain
+        self.stopped = False
         self._constraints = {each.name: each for each in personality.constraint}
         self._memories: list[Any] = [None] * len(personality.controller)
         self.aims: dict[str, Target] = {}
@@ -34,6 +36,7 @@ class PersonalityRunner:
         self.act(Effects(add=tuple(name for name in self._constraints if name not in waiting)))
 
     def dismiss(self) -> None:
+        """Take this personality's constraints out of the problem."""
         self.act(Effects(remove=tuple(self._constraints)))
 
     def step(self, signals: Signals) -> None:
@@ -45,7 +48,8 @@ class PersonalityRunner:
         """What each descriptor is being pulled towards."""
         found: dict[str, Any] = dict.fromkeys(DESCRIPTORS)
         for column, name in self._aimed:
-            if (target := self.aims.get(name)) is not None:
+            target = self.aims.get(name)
+            if target is not None:
                 found[column] = target
         return found
 
@@ -74,7 +78,8 @@ class PersonalityRunner:
             self._problem.post(SetScope(name, scope))
         if actions.domain is not None:
             self.domain = self.personality.domain | actions.domain
-        self.stopped |= actions.stop
+        if actions.stop:
+            self.stopped = True
 
     def aim(self, constraint: str, target: Target) -> None:
         if self.aims.get(constraint, target) != target:

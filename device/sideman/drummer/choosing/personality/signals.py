@@ -4,11 +4,11 @@ from sideman.corpus.units import DESCRIPTORS
 
 Signals = dict[str, float | int | str | None]
 
-NUMBERS = (
-    *("energy", "density", "pitch", "rest"),
-    *("seconds", "bar", "beat", "tempo", "swing", "intensity", "reactivity"),
-    *("cost", "chosen.position", "chosen.last", *(f"chosen.{name}" for name in DESCRIPTORS)),
-)
+_PLAYER = ("energy", "density", "pitch", "rest")
+_SONG = ("seconds", "bar", "beat", "tempo", "swing", "intensity", "reactivity")
+_SOLVER = ("cost", "chosen.position", "chosen.last", *(f"chosen.{name}" for name in DESCRIPTORS))
+
+NUMBERS = (*_PLAYER, *_SONG, *_SOLVER)
 PATTERNS = ("left_hand", "groove", "home", "time")
 WORDS = ("kind", "source")
 
