@@ -245,6 +245,19 @@ RENAMED_PARAMETERS = {
 
 RENAMED_ATTRIBUTES = {
     "corpus.kits.instruments": [("KitPiece", "takes", "samples")],
+    "daemon.audio.engine_host": [
+        ("EngineHost", "stage", "assets"),
+        ("EngineHost", "next_stage", "next_assets"),
+    ],
+    "daemon.live": [("Daemon", "rig", "peripherals")],
+    "daemon.stick.data_folder": [("DataFolder", "bench", "work_folder")],
+    "drummer.beat_loop": [
+        ("BeatLoop", "backdrop", "scenes"),
+        ("BeatLoop", "ears", "player_state"),
+        ("BeatLoop", "hands", "beat_strokes"),
+        ("BeatLoop", "replies", "answers"),
+    ],
+    "drummer.control.actions": [("Actions", "remote", "midi_map")],
     "solver.cost_terms": [("CostTerms", "terms", "numbers")],
     "studio.scene.node_player": [("NodePlayer", "conductor", "runner")],
     "studio.scene.runner": [

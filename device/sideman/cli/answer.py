@@ -7,7 +7,7 @@ import typer
 
 from sideman.base.errors import SidemanError
 from sideman.base.files import refuse_overwrite
-from sideman.base.text import printable, read_text
+from sideman.base.text import counted, printable, read_text
 from sideman.cli.app import new_app
 
 app = new_app()
@@ -79,5 +79,4 @@ def answer(
         split=split,
         with_phrase=with_phrase,
     )
-    noun = "note" if notes == 1 else "notes"
-    print(printable(f"{output}: {kind}, {notes} {noun}"))
+    print(printable(f"{output}: {kind}, {counted(notes, 'note')}"))
