@@ -23,10 +23,6 @@ TRAITS = 4
 
 MANNERS = 3
 """Ways of keeping time: locked, drifting and free."""
-LOCKED, DRIFTING, FREE = range(MANNERS)
-
-REST_BEATS = 4
-"""Silence longer than this says nothing more, and adds no more doubt."""
 
 
 Triple = tuple[float, float, float]
