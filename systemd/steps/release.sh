@@ -10,7 +10,12 @@ digest() { sha256sum | cut -c1-12; }
 pip() {
     local offline=()
     [[ -z $wheels ]] || offline=(--no-index --find-links "$wheels")
-    "$libraries/bin/python" -m pip --quiet --disable-pip-version-check --no-cache-dir "$@" "${offline[@]}"
+    # pip builds a package without a wheel in a fresh environment, which only these variables reach.
+    # pip 25.3 and later read the second, and earlier ones the first.
+    local folder=file://${checkout// /%20}
+    local pins="$folder/constraints.txt $folder/systemd/build-constraints.txt"
+    PIP_CONSTRAINT=$pins PIP_BUILD_CONSTRAINT=$pins \
+        "$libraries/bin/python" -m pip --quiet --disable-pip-version-check --no-cache-dir "$@" "${offline[@]}"
 }
 
 site_of() { echo "$1"/lib/python3*/site-packages; }
@@ -27,7 +32,7 @@ print(*tomllib.load(sys.stdin.buffer)["project"]["dependencies"], sep="\n")' <"$
     libraries=$PREFIX/libraries/$({
         /usr/bin/python3 -c 'import sys; print(sys.version_info[:2])'
         echo "${needs[@]}"
-        cat "$checkout/constraints.txt"
+        cat "$checkout/constraints.txt" "$here/build-constraints.txt"
     } | digest)
     [[ ! -f $libraries/whole ]] || return 0
     say "Installing the Python libraries"
@@ -57,11 +62,18 @@ build_release() {
     ln -s "$libraries" "$release/libraries"
     cp -r "$here" "$release/systemd"
     chmod -R u=rwX,go=rX "$release/systemd"
-    chmod 755 "$release"/systemd/{install.sh,mount-stick,sideman}
+    chmod 755 "$release"/systemd/{half-memory,install.sh,mount-stick,sideman}
     # numba ignores a cache that it cannot write to, so the kernels live in the data folder.
     printf '%s\n' "HOME=$DATA" "SIDEMAN_HOME=$DATA" "NUMBA_CACHE_DIR=$DATA/.kernels/$id" \
         OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 PYTHONNOUSERSITE=1 >"$release/environment"
+    processor_settings "$(dpkg --print-architecture)" >>"$release/environment"
     seal "$release"
+}
+
+# numba keeps its kernels for one processor and its features. A Pi 5 runs a Pi 4's code, so a card that is
+# moved between them compiles nothing again. A Pi 4's Cortex-A72 lacks the optional cryptography unit.
+processor_settings() {
+    [[ $1 != arm64 ]] || printf '%s\n' NUMBA_CPU_NAME=cortex-a72 NUMBA_CPU_FEATURES=+neon,-aes,-sha2,-crypto
 }
 
 check_release() {

@@ -65,8 +65,41 @@ def test_the_scripts_pass_shellcheck():
     if not shutil.which("shellcheck"):
         pytest.skip("install shellcheck")
     scripts = [*CHECKOUT.glob("systemd/**/*.sh"), *CHECKOUT.glob("bench/**/*.sh")]
-    scripts += ["systemd/mount-stick", "systemd/sideman", "scripts/setup.sh", ".ci/run"]
+    scripts += [
+        "systemd/half-memory",
+        "systemd/mount-stick",
+        "systemd/sideman",
+        "scripts/setup.sh",
+        ".ci/run",
+    ]
     subprocess.run(["shellcheck", "-x", *scripts], cwd=CHECKOUT, check=True)
+
+
+def test_an_import_cannot_take_more_than_half_the_memory_even_without_a_cgroup():
+    total = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    reserve = "import mmap, sys; mmap.mmap(-1, int(sys.argv[1]), mmap.MAP_PRIVATE)"
+    command = [CHECKOUT / "systemd/half-memory", sys.executable, "-c", reserve]
+    assert subprocess.run([*command, str(total // 10)]).returncode == 0
+    assert b"Cannot allocate" in subprocess.run([*command, str(total * 6 // 10)], capture_output=True).stderr
+
+
+def test_every_service_has_the_same_sandbox():
+    def lines(name):
+        return set((CHECKOUT / "systemd/units" / name).read_text().splitlines())
+
+    common = lines("sideman.service") & lines("sideman-stick@.service")
+    sandbox = {line for line in common if line.startswith(("Protect", "Private", "Restrict", "Sys", "Lock"))}
+    assert len(sandbox) > 10 and sandbox <= lines("sideman-din.service")
+
+
+def test_both_boards_get_kernels_for_one_processor():
+    def settings(architecture):
+        script = f"source systemd/steps/release.sh; processor_settings {architecture}"
+        return subprocess.check_output(["bash", "-c", script], cwd=CHECKOUT, text=True).split()
+
+    names = [line.partition("=")[0] for line in settings("arm64")]
+    assert names == ["NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES"]  # numba's cache is keyed by both
+    assert settings("amd64") == []
 
 
 def test_the_din_bridge_passes_every_byte_both_ways():

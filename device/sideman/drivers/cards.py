@@ -12,10 +12,16 @@ from sideman.base.text import fold
 PROC = Path("/proc/asound")
 DEV = Path("/dev/snd")
 
-_CARD = re.compile(r"^ *(\d+) \[(\S+) *\]: *(.*?) - (.*)$", re.MULTILINE)
-_INSTRUMENT = re.compile(r"piano|keyboard|synth|roland|yamaha|korg|casio|kawai|nord|clavia", re.IGNORECASE)
+_CARD = re.compile(r"^ *(\d+) \[(\S+) *\]: *(.*?) - (.*)\n?(.*)$", re.MULTILINE)
+"""A card's number, id, driver and name, and on the next line its long name, which has the maker."""
+_INSTRUMENT = re.compile(
+    r"piano|keyboard|synth|roland|yamaha|korg|casio|kawai|nord|clavia|kurzweil|dexibell|studiologic|elektron",
+    re.IGNORECASE,
+)
+_INTERFACE = re.compile(r"interface|steinberg|rubix|-capture|\b(UA-|UR|AG)\d", re.IGNORECASE)
+"""The audio interfaces of firms that also make instruments."""
 
-DAC, USB_AUDIO, HEADPHONE_JACK, USB_WITH_MIDI, INSTRUMENT, HDMI = range(6)
+DAC, USB_AUDIO, USB_WITH_MIDI, HEADPHONE_JACK, INSTRUMENT, HDMI = range(6)
 
 
 class Card(NamedTuple):
@@ -40,10 +46,10 @@ def list_cards(capture: bool = False) -> list[Card]:
         return []
     cards = []
     direction = "c" if capture else "p"
-    for number, card_id, driver, name in _CARD.findall(listing):
+    for number, card_id, driver, name, long_name in _CARD.findall(listing):
         devices = re.findall(rf"pcmC{number}D(\d+){direction}", nodes)
         if devices:
-            rank = _rank(driver, name, has_midi=f"midiC{number}D" in nodes)
+            rank = _rank(driver, f"{name} {long_name}", has_midi=f"midiC{number}D" in nodes)
             cards.append(Card(card_id, name.strip(), min(map(int, devices)), rank))
     return sorted(cards, key=lambda card: (card.rank, card.id))
 
@@ -52,7 +58,8 @@ def _rank(driver: str, name: str, has_midi: bool) -> int:
     if "hdmi" in f"{driver} {name}".lower():
         return HDMI
     if has_midi:
-        return INSTRUMENT if _INSTRUMENT.search(name) else USB_WITH_MIDI
+        is_instrument = _INSTRUMENT.search(name) and not _INTERFACE.search(name)
+        return INSTRUMENT if is_instrument else USB_WITH_MIDI
     if driver.startswith("bcm2835"):
         return HEADPHONE_JACK
     return USB_AUDIO if driver == "USB-Audio" else DAC

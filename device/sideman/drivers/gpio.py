@@ -6,29 +6,30 @@ from contextlib import suppress
 import gpiozero
 
 from sideman.drivers import pins
+from sideman.drivers.gpio_chip import PinsError, use_header_chip
 
 FULL_SCALE = 1023
 _NEAR_RAIL = 64
 
 
 class GpioPanel:
-    """Raises OSError where there are no GPIO pins, or another program holds one of ours."""
+    """Raises `PinsError`, an OSError, where there are no GPIO pins, or another program holds one of ours."""
 
     def __init__(self) -> None:
         self._switches: dict[int, gpiozero.InputDevice] = {}
         self._channels: dict[int, gpiozero.MCP3008] = {}
         self._led = None
+        use_header_chip()
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # one for each pin library that gpiozero tries
+            warnings.simplefilter("ignore")  # gpiozero warns when it has to drive SPI in software
             try:
                 for gpio in (*(button.gpio for button in pins.BUTTONS), *pins.JACKS.values()):
                     self._switches[gpio] = gpiozero.InputDevice(gpio, pull_up=True)
                 self._led = gpiozero.OutputDevice(pins.LED)
             except Exception as error:  # each pin library has errors of its own
                 self.close()
-                if isinstance(error, gpiozero.BadPinFactory):
-                    raise OSError("this machine has no GPIO pins that we can open") from None
-                raise OSError(str(error)) from None
+                remedy = "stop the program, or remove the overlay, that holds one of the panel's pins"
+                raise PinsError(f"cannot take the panel's pins: {error}", remedy) from None
             with suppress(Exception):  # without SPI the buttons still work
                 self._channels = {
                     channel: gpiozero.MCP3008(channel, port=pins.ADC_SPI_PORT, device=pins.ADC_SPI_DEVICE)

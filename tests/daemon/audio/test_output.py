@@ -13,6 +13,8 @@ KNOWN = {
     "Headphones": ("bcm2835_headpho - bcm2835 Headphones", False),
     "Piano": ("USB-Audio - Digital Piano", True),
     "USB": ("USB-Audio - Scarlett 4i4 USB", True),
+    "UR22mkII": ("USB-Audio - Steinberg UR22mkII\n   Yamaha Corporation Steinberg UR22mkII at usb-1", True),
+    "MODX": ("USB-Audio - MODX\n   Yamaha Corporation MODX at usb-1", True),
     "CODEC": ("USB-Audio - USB Audio CODEC", False),
     "Device": ("USB-Audio - USB PnP Sound Device", False),
     "sndrpihifiberry": ("RPi-simple - snd_rpi_hifiberry_dac", False),
@@ -70,6 +72,9 @@ def pi(private, monkeypatch):
         (("vc4hdmi0", "Piano", "Headphones"), "Headphones"),
         (("vc4hdmi0", "Piano", "USB"), "USB"),
         (("vc4hdmi0", "Piano"), "Piano"),
+        (("vc4hdmi0", "Headphones", "USB"), "USB"),
+        (("Headphones", "MODX", "UR22mkII"), "UR22mkII"),
+        (("Headphones", "MODX"), "Headphones"),
     ],
 )
 def test_the_likeliest_card_plays(pi, present, chosen):
@@ -91,6 +96,13 @@ def test_a_spare_interface_stands_in_for_a_dead_one(pi):
 def test_a_card_that_comes_up_after_the_keyboard_takes_the_output_from_it(pi):
     box = pi()
     assert box.has() is None and box.has("Piano") == "Piano" and box.has("Piano", "CODEC") == "CODEC"
+
+
+def test_an_interface_with_midi_sockets_takes_over_from_the_jack_and_the_log_names_the_jack(pi, caplog):
+    caplog.set_level("INFO")
+    box = pi()
+    assert box.has("Headphones") == "Headphones" and box.has("Headphones", "USB") == "USB"
+    assert "passed over Headphones (bcm2835 Headphones)" in caplog.text
 
 
 @pytest.mark.parametrize("name", ["USB", "usb", "scarlett", "Scarlett 4i4 USB"])

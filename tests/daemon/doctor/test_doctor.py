@@ -53,6 +53,27 @@ def test_a_muted_card_and_dropouts(monkeypatch, switch, underruns, faults):
     assert found == [("ok", "audio")] + [("MEND", "audio")] * faults
 
 
+@pytest.mark.parametrize(("other_rank", "faults"), [(cards.HDMI, []), (cards.USB_WITH_MIDI, ["MEND"])])
+def test_the_cards_passed_over_are_named_and_a_likelier_one_is_a_fault(monkeypatch, other_rank, faults):
+    present = [
+        cards.Card("DAC", "The jack", 0, cards.HEADPHONE_JACK),
+        cards.Card("Two", "Other", 0, other_rank),
+    ]
+    monkeypatch.setattr(cards, "list_cards", lambda: present)
+    found = list(devices.audio(Settings(), STATUS))
+    assert [finding.verdict for finding in found] == ["ok", *faults, "note"]
+    assert found[-1].seen == "passed over: Two (Other)" and 'card = "Two"' in found[-1].remedy
+
+
+@pytest.mark.parametrize(("remedy", "verdict"), [("", "note"), ("join the group gpio", "MEND")])
+def test_the_real_cause_of_a_dead_panel_is_given(monkeypatch, remedy, verdict):
+    def refuse():
+        raise gpio.PinsError("the cause", remedy)
+
+    monkeypatch.setattr(gpio, "use_header_chip", refuse)
+    assert list(devices.panel(Settings(), None)) == [(verdict, "panel", "the cause", remedy)]
+
+
 def test_a_shorted_button_is_named(monkeypatch):
     monkeypatch.setattr(Device, "pin_factory", MockFactory())
     monkeypatch.setattr(gpio.GpioPanel, "closed_switches", lambda _: {pins.BUTTONS[1].gpio})

@@ -91,6 +91,8 @@ class Output:
             self.card = card
             self._faults.clear("card")
             _log.info("playing through %s", card)
+            if others := [each for each in present if self._chosen and each != self._chosen]:
+                _log.info("passed over %s; `card` under [audio] chooses one", cards.describe_cards(others))
 
     def _find(self, present: list[cards.Card], playing: Playback | None) -> Playback | None:
         """Open the card that the settings name, else the likeliest. None means that `playing` stays."""
@@ -130,7 +132,7 @@ class Output:
             return True
         if playing:
             return card.rank < chosen.rank and time.monotonic() - self._tried > RETRY_SECONDS
-        stands_in = card.id not in self._passed_over and card.rank <= max(chosen.rank, cards.USB_AUDIO)
+        stands_in = card.id not in self._passed_over and card.rank <= max(chosen.rank, cards.USB_WITH_MIDI)
         return card.id == chosen.id or stands_in
 
     def _sound_server(self) -> Playback | None:

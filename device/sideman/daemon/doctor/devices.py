@@ -11,6 +11,7 @@ from sideman.daemon.faults import Faults
 from sideman.daemon.peripherals import I2C_BUS
 from sideman.daemon.settings import Settings
 from sideman.drivers import cards, pins
+from sideman.drivers.gpio_chip import PinsError
 from sideman.drivers.midi import MidiPorts
 
 SPI_BUS = Path(f"/dev/spidev{pins.ADC_SPI_PORT}.{pins.ADC_SPI_DEVICE}")
@@ -34,6 +35,7 @@ def audio(settings: Settings, status: Status) -> Iterator[Finding]:
     for card in present:
         if re.search(rf"CARD={re.escape(card.id)}\b", playing):
             yield from _check_card(card, settings)
+            yield from _passed_over(card, present, settings)
             break
     if status and status["underruns"]:
         minutes = status["seconds"] / 60
@@ -58,6 +60,18 @@ def _check_card(card: cards.Card, settings: Settings) -> Iterator[Finding]:
     for fader in _SILENT_FADER.findall(output_of("amixer", "-c", card.id)):
         remedy = f"amixer -c {card.id} set {fader} 0dB unmute; then sudo alsactl store"
         yield Finding("MEND", "audio", f"the card's {fader} fader is off", remedy)
+
+
+def _passed_over(playing: cards.Card, present: list[cards.Card], settings: Settings) -> Iterator[Finding]:
+    others = [card for card in present if card != playing]
+    if not others:
+        return
+    likeliest = others[0]
+    if likeliest.rank < playing.rank and not settings.audio.card:
+        seen = f"the drums go to {playing.name}, because {likeliest.name} does not open"
+        yield Finding("MEND", "audio", seen, "close any program that is using it, or plug it in again")
+    remedy = f'to use one, set card = "{likeliest.id}" or another of these under [audio]'
+    yield Finding("note", "audio", f"passed over: {cards.describe_cards(others)}", remedy)
 
 
 def _try_card(settings: Settings) -> tuple[str, str]:
@@ -103,10 +117,12 @@ def panel(settings: Settings, status: Status) -> Iterator[Finding]:
             held: list[str] = []
         else:
             has_pots, held = _try_panel()
-    except OSError as error:
-        yield Finding(
-            "note", "panel", str(error), "on a Pi: sudo apt install python3-lgpio; join the group gpio"
-        )
+    except PinsError as error:
+        yield Finding("MEND" if error.remedy else "note", "panel", str(error), error.remedy)
+        return
+    if status and not status["panel"]:
+        seen = "the pins can be read, but the drummer did not open them"
+        yield Finding("MEND", "panel", seen, "sudo systemctl restart sideman")
         return
     if held:
         yield Finding("MEND", "panel", f"held down: {', '.join(held)}", "look for a short to ground")
