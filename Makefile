@@ -23,10 +23,11 @@ lint:
 	$(BIN)/lint-imports
 
 # make bench NAME=drummer runs one of the files in bench/. ARGS="..." gives it arguments.
+# figure12 is another name for pictures.reactivity.
 NAME ?= drummer
 bench:
 	@scripts/setup.sh bench
-	$(BIN)/python -m bench.$(NAME) $(ARGS)
+	$(BIN)/python -m bench.$(NAME:figure12=pictures.reactivity) $(ARGS)
 
 arm-test:
 	@scripts/setup.sh test

@@ -33,3 +33,15 @@ def test_a_name_that_never_existed_is_still_an_error():
         from sideman.drummer.band import Orchestra  # noqa: F401
     with pytest.raises(ModuleNotFoundError):
         import_module("sideman.drummer.orchestra")
+
+
+def test_the_engine_runs_under_its_released_names_and_keywords():
+    from sideman.drummer.stage import load_stage
+
+    from sideman.drummer.engine import Engine
+    from sideman.drummer.events import Control
+    from sideman.drummer.settings import EngineSettings
+
+    engine = Engine(stage=load_stage(EngineSettings()))
+    engine.send(Control(0, "play"))
+    assert engine.process(48_000).beats

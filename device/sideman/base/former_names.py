@@ -224,9 +224,23 @@ MOVED_NAMES = {
 """For a module as it was called then: each name that has changed or left it, and its full name now."""
 
 _CONSTRAINT_PARAMETERS = {"tape": "terms", "line": "variables"}
+_ASSETS = {"stage": "assets"}
 
 RENAMED_PARAMETERS = {
     "corpus.kits.instruments": {"takes": "samples"},
+    "daemon.audio.engine_host": _ASSETS,
+    "daemon.boot": {"wishes": "options"},
+    "daemon.doctor.headroom": _ASSETS,
+    "daemon.launch": {"wishes": "options"},
+    "daemon.live": _ASSETS,
+    "daemon.peripherals": {"crew": "threads"},
+    "daemon.stick.music": {"shelf": "data_folder"},
+    "drummer.answers.live": _ASSETS,
+    "drummer.beat_loop": _ASSETS,
+    "drummer.control.actions": {**_ASSETS, "band": "beat_loop"},
+    "drummer.engine": _ASSETS,
+    "drummer.offline.render": _ASSETS,
+    "drummer.status": {**_ASSETS, "band": "beat_loop", "desk": "actions"},
     "solver.compiled.kernels": {"tape": "terms"},
     "solver.curves": {"pieces": "segments"},
     "solver.kinds.counts": {"tape": "terms"},
