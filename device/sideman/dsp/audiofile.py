@@ -1,5 +1,6 @@
 """Sound files as people have them, in and out: any rate and channel count becomes mono or stereo floats."""
 
+import math
 import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
@@ -13,6 +14,7 @@ import soxr
 from sideman.base.errors import SidemanError
 from sideman.base.files import replacing
 from sideman.dsp.decoders import FFMPEG_ENDINGS, decode
+from sideman.dsp.length_limits import too_long
 from sideman.dsp.sounds import RATE, Audio
 
 _SNDFILE_ENDINGS = ".wav .wave .bwf .rf64 .w64 .aif .aiff .aifc .caf .au .flac .ogg .oga .opus .mp3"
@@ -56,22 +58,18 @@ def read_audio(
     path: Path, rate: int | None = RATE, mono: bool = False, max_seconds: float = MAX_SECONDS
 ) -> tuple[Audio, int]:
     """A whole file and its rate: `(frames, 2)`, or `(frames,)` if mono. `rate=None` keeps the file's."""
-    blocks = []
-    frames = 0
-    for block, block_rate in _converted(path, rate, mono):
-        blocks.append(block)
-        frames += len(block)
-        if frames > max_seconds * block_rate:
-            raise SidemanError(f"{path}: is longer than the limit of {max_seconds:g} seconds")
-    return np.concatenate(blocks), block_rate
+    blocks, rates = zip(*_converted(path, rate, mono, max_seconds), strict=True)
+    return np.concatenate(blocks), rates[0]
 
 
-def stream_audio(path: Path, rate: int | None = RATE, mono: bool = False) -> Iterator[Audio]:
-    """The same samples as `read_audio`, a second or so at a time, for a file of any length."""
-    return (block for block, _ in _converted(path, rate, mono) if len(block))
+def stream_audio(
+    path: Path, rate: int | None = RATE, mono: bool = False, max_seconds: float = math.inf
+) -> Iterator[Audio]:
+    """The same samples as `read_audio`, a second or so at a time. By default any length is taken."""
+    return (block for block, _ in _converted(path, rate, mono, max_seconds) if len(block))
 
 
-def _converted(path: Path, rate: int | None, mono: bool) -> Iterator[tuple[Audio, int]]:
+def _converted(path: Path, rate: int | None, mono: bool, max_seconds: float) -> Iterator[tuple[Audio, int]]:
     def shaped(block: Audio) -> Audio:
         if mono:
             return block[:, 0]
@@ -81,10 +79,14 @@ def _converted(path: Path, rate: int | None, mono: bool) -> Iterator[tuple[Audio
 
     resampler = None
     own_rate = 0
-    with closing(decode(path)) as blocks:
+    frames = 0
+    with closing(decode(path, max_seconds)) as blocks:
         for block, own_rate in blocks:
             if own_rate not in _RATES:
                 raise SidemanError(f"{path}: has a sample rate of {own_rate} Hz, outside 1 to 768 kHz")
+            frames += len(block)
+            if frames > max_seconds * own_rate:
+                raise too_long(path, max_seconds)
             if not np.abs(block).max() <= _LOUDEST:
                 block = np.nan_to_num(block, posinf=0, neginf=0).clip(-_LOUDEST, _LOUDEST)
             if block.shape[1] > (1 if mono else 2):

@@ -1,10 +1,11 @@
 """A sound file as blocks of `(frames, channels)` floats, at its own rate.
 
 libsndfile goes first, and judges a file by its content, not its name. What it does not know goes to
-ffmpeg, if that is installed. libsndfile reads a half-copied file without complaint, so we check the
-length against the header ourselves.
+libFLAC or ffmpeg, if they are installed. libsndfile reads a half-copied file without complaint, so we check
+the length against the header ourselves.
 """
 
+import math
 import os
 import re
 import shutil
@@ -19,6 +20,8 @@ from typing import BinaryIO
 import soundfile
 
 from sideman.base.errors import SidemanError, cause_of
+from sideman.dsp import libflac
+from sideman.dsp.length_limits import FFMPEG_FORMATS, check_length, check_length_with_ffprobe
 from sideman.dsp.sounds import Audio
 
 FFMPEG_ENDINGS = frozenset({".m4a", ".aac", ".mp4", ".wma", ".wv"})
@@ -30,8 +33,8 @@ _BLOCK_SAMPLES = 2**17
 _NO_LENGTH = 2**62
 _OVERSTATED = re.compile(r"^\s*(?:data|SSND) : (\d+) \(should be (\d+)\)", re.MULTILINE)
 _RF64_FRAMES = re.compile(r"Calculated frame count \d+ does not match value from 'ds64' chunk of (\d+)")
-# Only containers that hold their own sound: a playlist under another name must not open other files.
-_FFMPEG_FORMATS = "mov,aac,asf,wv,mp3,ogg,flac,wav,aiff,caf,matroska"
+_SNDFILE_FLAC_BITS = (8, 16, 24)
+_MOST_MP3_BYTES_A_SECOND = 40_000
 
 
 class SeeksOnlyWhenTold(soundfile.SoundFile):
@@ -41,14 +44,21 @@ class SeeksOnlyWhenTold(soundfile.SoundFile):
         return False
 
 
-def decode(path: Path) -> Blocks:
-    """Read from start to end, raising `SidemanError` for a file that is damaged or is not sound."""
+def decode(path: Path, max_seconds: float = math.inf) -> Blocks:
+    """Read from start to end, raising `SidemanError` for a file that is damaged or is not sound.
+
+    A file whose header gives a length over `max_seconds` is refused before the first block.
+    """
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
             raise SidemanError(f"{path}: is {'a folder' if path.is_dir() else 'not a file'}")
         if not status.st_size:
             raise SidemanError(f"{path}: is empty")
+        flac = libflac.stream_info(path)
+        if flac and flac.rate and flac.bits not in _SNDFILE_FLAC_BITS:
+            yield from _unusual_flac(path, flac, max_seconds)
+            return
         with path.open("rb") as file:
             descriptor = os.dup(file.fileno())
     except OSError as error:
@@ -57,13 +67,34 @@ def decode(path: Path) -> Blocks:
         with _hushed() if path.suffix.lower() == ".mp3" else nullcontext():
             sound = SeeksOnlyWhenTold(descriptor)
     except soundfile.LibsndfileError:
+        check_length_with_ffprobe(path, max_seconds)
         yield from _through_ffmpeg(path)
         return
     with sound:
         if sound.format == "MP3":
-            yield from _mp3(path, sound)
+            yield from _mp3(path, sound, max_seconds)
         else:
-            yield from _checked(path, sound)
+            yield from _checked(path, sound, max_seconds)
+
+
+def _unusual_flac(path: Path, info: libflac.StreamInfo, max_seconds: float) -> Blocks:
+    check_length(path, info.frames / info.rate, max_seconds)
+    library = libflac.library()
+    frames = 0
+    try:
+        for block, rate in libflac.read_blocks(library, path) if library else _through_ffmpeg(path):
+            frames += len(block)
+            yield block, rate
+    except (ValueError, SidemanError) as error:
+        if library or frames:
+            raise _cut_short(path, frames / info.rate) from error
+    if not library and not frames:
+        raise SidemanError(
+            f"{path}: reading {info.bits}-bit FLAC needs libFLAC 1.4 or ffmpeg 6; "
+            "install one, or save as WAV or 24-bit FLAC"
+        )
+    if frames < info.frames:
+        raise _cut_short(path, frames / info.rate)
 
 
 @contextmanager
@@ -99,7 +130,9 @@ def _cut_short(path: Path, seconds: float) -> SidemanError:
     return SidemanError(f"{path}: is truncated or damaged after {seconds:.1f} s; copy it again")
 
 
-def _checked(path: Path, sound: SeeksOnlyWhenTold) -> Blocks:
+def _checked(path: Path, sound: SeeksOnlyWhenTold, max_seconds: float) -> Blocks:
+    if sound.frames < _NO_LENGTH:
+        check_length(path, sound.frames / sound.samplerate, max_seconds)
     frames = yield from _blocks(path, sound)
     log = sound.extra_info
     promised = sound.frames if sound.frames < _NO_LENGTH else frames
@@ -113,12 +146,15 @@ def _checked(path: Path, sound: SeeksOnlyWhenTold) -> Blocks:
         raise _cut_short(path, frames / sound.samplerate)
 
 
-def _mp3(path: Path, sound: SeeksOnlyWhenTold) -> Blocks:
+def _mp3(path: Path, sound: SeeksOnlyWhenTold, max_seconds: float) -> Blocks:
     with path.open("rb") as file:
         counted = _states_its_length(file)
     if counted:
-        yield from _checked(path, sound)
-    elif shutil.which("ffmpeg"):  # libsndfile guesses the length, and stops there
+        yield from _checked(path, sound, max_seconds)
+        return
+    least_seconds = min(sound.frames / sound.samplerate, path.stat().st_size / _MOST_MP3_BYTES_A_SECOND)
+    check_length(path, least_seconds, max_seconds)
+    if shutil.which("ffmpeg"):  # libsndfile guesses the length, and stops there
         yield from _through_ffmpeg(path)
     else:
         yield from _blocks(path, sound)
@@ -140,7 +176,7 @@ def _through_ffmpeg(path: Path) -> Blocks:
                 f"{path}: reading {ending[1:].upper()} needs ffmpeg; install it, or save as WAV or FLAC"
             )
         raise unreadable
-    command = [ffmpeg, "-nostdin", "-v", "error", "-format_whitelist", _FFMPEG_FORMATS]
+    command = [ffmpeg, "-nostdin", "-v", "error", "-format_whitelist", FFMPEG_FORMATS]
     command += ["-i", f"file:{path.absolute()}", "-map", "0:a:0", "-f", "au", "-c:a", "pcm_f32be", "-"]
     with (
         tempfile.TemporaryFile() as remarks,

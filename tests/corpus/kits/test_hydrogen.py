@@ -86,3 +86,33 @@ def test_any_numbers_give_a_playable_layer(low, high, semitones):
     (instrument,) = parse_hydrogen(text, Path("drumkit.xml"), [Path("a.wav")])
     assert abs(instrument.pan) <= 1 and 0 <= instrument.layers[0].top <= 1
     assert abs(instrument.layers[0].samples[0].semitones) <= 24
+
+
+@pytest.mark.parametrize(
+    ("name", "kind", "wanted"),
+    [
+        ("Ludwig 22", "Kick", "Kick"),
+        (" ", "Snare", "Snare"),
+        ("Bell Brass", "Snare", "Snare"),
+        ("Hat Open", "Hi-hat", "Hat Open"),
+        ("Snare Roll", "Snare", "Snare Roll"),
+    ],
+)
+def test_the_type_names_a_drum_that_its_name_does_not(name, kind, wanted):
+    text = f"<drumkit_info><instrument><name>{name}</name><type>{kind}</type>{layer('a.wav')}"
+    (found,) = parse_hydrogen(text + "</instrument></drumkit_info>", Path("drumkit.xml"), [Path("a.wav")])
+    assert found.name == wanted
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [
+        ("<instrument>" * 50_000 + "</instrument>" * 50_000, "nested more than 32 deep"),
+        ("<instrument/>" * 1001, "more than 1,000 instruments"),
+        ("<a/>" * 100_001, "more than 100,000 elements"),
+    ],
+    ids=["deep", "instruments", "elements"],
+)
+def test_xml_past_a_limit_is_refused(body, cause):
+    with pytest.raises(SidemanError, match=f"drumkit.xml.*{cause}"):
+        parse_hydrogen(f"<drumkit_info>{body}</drumkit_info>", Path("drumkit.xml"), [])

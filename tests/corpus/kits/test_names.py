@@ -3,7 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sideman.corpus.drums import Drum
-from sideman.corpus.kits.names import identify
+from sideman.corpus.kits.folder import read_folder
+from sideman.corpus.kits.names import candidates, identify
 
 NAMES = {
     Drum.KICK: ["BassDrum", "BD_01", "c3 - bass drum 1", 'Kick (Tama Superstar 22")', "KICK", "Cajon Thump"],
@@ -46,3 +47,34 @@ def test_a_plain_stroke_is_preferred_and_a_note_is_the_last_resort():
 def test_any_name_is_a_drum_or_nothing(name):
     match = identify(name)
     assert match is None or match[0] in list(Drum)
+
+
+@pytest.mark.parametrize(
+    ("name", "drum"),
+    [
+        ("Snare OH", Drum.SNARE),
+        ("OH_Kick", Drum.KICK),
+        ("Tom OH 1", Drum.TOM_HIGH),
+        ("Ride ch2", Drum.RIDE),
+        ("Crash (OH)", Drum.CRASH),
+        ("Kick snares off", Drum.KICK),
+        ("Kdrum", Drum.KICK),
+        ("KDrumL", Drum.KICK),
+        ("808 OH", Drum.HAT_OPEN),
+        ("HiHat OH", Drum.HAT_OPEN),
+    ],
+)
+def test_the_drums_own_word_wins_over_initials(name, drum):
+    assert identify(name)[0] == drum
+
+
+def test_overheads_are_known_by_the_rest_of_the_kit_and_yield_to_close_microphones(tmp_path):
+    names = ("Snare OH", "Snare Top", "Hat OH", "Hat Open OH", "Ride/OH")
+    found = candidates(read_folder(tmp_path, [tmp_path / f"{name}.wav" for name in names]))
+    best = {drum: each[0].layers[0].samples[0].path.stem for drum, each in found.items() if each}
+    assert best == {
+        Drum.SNARE: "Snare Top",
+        Drum.HAT_CLOSED: "Hat OH",
+        Drum.HAT_OPEN: "Hat Open OH",
+        Drum.RIDE: "OH",
+    }

@@ -8,7 +8,7 @@ from collections import defaultdict
 from pathlib import Path
 
 from sideman.corpus.kits.instruments import Instrument, Layer, Sample
-from sideman.corpus.kits.names import identify, words
+from sideman.corpus.kits.names import identify, names_a_drum_in_full, words
 
 _DYNAMICS = (
     ("softest", "ghost", "ppp", "pp"),
@@ -30,12 +30,20 @@ def read_folder(folder: Path, files: list[Path]) -> list[Instrument]:
         name, force = _split(path.stem)
         if not identify(name) and path.parent != folder and identify(path.parent.name):
             name = path.parent.name
+        elif path.parent != folder and _is_microphone(name, path.parent.name):
+            name = f"{path.parent.name} {name}"
         gathered[name].append((force, path))
     instruments = []
     for name, found in gathered.items():
         note = int(name) if name.isdecimal() else None
         instruments.append(Instrument(name, _layers(found), note=note))
     return instruments
+
+
+def _is_microphone(name: str, folder_name: str) -> bool:
+    """`Snare/OH.wav` is the snare from overhead, but `Cymbals/OH.wav` is an open hi-hat."""
+    match = identify(folder_name)
+    return name == "oh" and names_a_drum_in_full(folder_name) and match is not None and match[1] <= 0
 
 
 def _split(stem: str) -> tuple[str, int | None]:

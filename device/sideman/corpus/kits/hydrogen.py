@@ -10,10 +10,9 @@ import re
 import unicodedata
 from contextlib import suppress
 from pathlib import Path, PureWindowsPath
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import Element
 
-from defusedxml import DefusedXmlException, ElementTree
-
+from sideman.base.bounded_xml import parse_xml
 from sideman.base.errors import SidemanError
 from sideman.base.files import read_bytes
 from sideman.base.text import decode
@@ -23,6 +22,7 @@ from sideman.corpus.kits.names import identify
 INDEX = "drumkit.xml"
 LIMIT_BYTES = 4 * 2**20
 MAX_MICROPHONES = 8
+MAX_INSTRUMENTS = 1000
 
 _log = logging.getLogger(__name__)
 
@@ -38,17 +38,18 @@ def read_hydrogen(index: Path, files: list[Path]) -> list[Instrument]:
 
 def parse_hydrogen(text: str, index: Path, files: list[Path]) -> list[Instrument]:
     try:
-        root = ElementTree.fromstring(text.lstrip())
-    except (ParseError, DefusedXmlException) as error:
+        root = parse_xml(text)
+    except ValueError as error:
         raise SidemanError(f"{index}: is not a Hydrogen drumkit: {error}") from None
-    for element in root.iter():
-        element.tag = element.tag.rpartition("}")[2]
     if root.tag != "drumkit_info":
         raise SidemanError(f"{index}: is not a Hydrogen drumkit: it has no drumkit_info")
     known = {_key(path.name).name: path for path in files}
     known |= {_key(str(path.relative_to(index.parent))).as_posix(): path for path in files}
+    elements = list(root.iter("instrument"))
+    if len(elements) > MAX_INSTRUMENTS:
+        raise SidemanError(f"{index}: has more than {MAX_INSTRUMENTS:,} instruments")
     found = []
-    for element in root.iter("instrument"):
+    for element in elements:
         instrument = _instrument(element, known)
         if instrument.layers:
             found.append(instrument)
@@ -88,11 +89,23 @@ def _instrument(element: Element, known: dict[str, Path]) -> Instrument:
     # Hydrogen numbers instruments from 36 unless told otherwise, and then the note means nothing.
     by_default = note == 36 + _number(element, "id", -1, -1, 127)
     return Instrument(
-        name=" ".join((element.findtext("name") or element.findtext("type") or "").split())[:80],
+        name=_name(element),
         layers=tuple(layers[top] for top in sorted(layers)),
         pan=_number(element, "pan", balance, -1, 1),
         note=None if by_default else note,
     )
+
+
+def _name(element: Element) -> str:
+    """The instrument's name, or its type where that says better which drum it is."""
+    name, kind = (" ".join((element.findtext(tag) or "").split())[:80] for tag in ("name", "type"))
+    by_name = identify(name)
+    by_kind = identify(kind)
+    if not by_kind:
+        return name or kind
+    if not by_name or (by_kind[0] != by_name[0] and by_kind[1] <= 0 < by_name[1]):
+        return kind
+    return name
 
 
 def _ranges(component: Element, known: dict[str, Path], offset: float) -> list[tuple[float, float, Sample]]:

@@ -14,6 +14,8 @@ from sideman.corpus.kits.instruments import Instrument
 
 _HAT = "hat|hats|hihat|hihats|hh|charleston"
 _TOM = "tom|toms|tomtom|rack"
+_KICK = "kick|kicks|kickdrum|kik|kck|bd|[kb] ?drum[lr]?|bass ?drum|drum bass"
+_SNARE = "snare|snares|snaredrum|sdrum|sd|sn|snr"
 _HAND_DRUM = "bongo|conga|djembe|timbale|tabla"
 _LOW = "low|lo"
 _HIGH = "high|hi"
@@ -35,8 +37,8 @@ _RULES: tuple[tuple[Drum, int, tuple[str, ...]], ...] = (
     (Drum.RIMSHOT, 0, ("rim ?shot",)),
     (Drum.RIMSHOT, 1, ("snare|sd|sn|snr", "rim")),
     (Drum.STICK, 1, ("stick|rim|rs",)),
-    (Drum.SNARE, 0, ("snare|snares|snaredrum|sd|sn|snr",)),
-    (Drum.KICK, 0, ("kick|kicks|kickdrum|kik|bd|bass ?drum|drum bass",)),
+    (Drum.SNARE, 0, (_SNARE,)),
+    (Drum.KICK, 0, (_KICK,)),
     (Drum.TOM_LOW, 0, (f"floor|ft|lt|({_TOM}) [3-9]",)),
     (Drum.TOM_LOW, 0, (_TOM, _LOW)),
     (Drum.TOM_MID, 0, (_TOM, "mid|middle")),
@@ -66,6 +68,13 @@ _RULES: tuple[tuple[Drum, int, tuple[str, ...]], ...] = (
     (Drum.TOM_HIGH, 5, (_HAND_DRUM,)),
 )
 _ODD_STROKE = "roll|flam|drag|choke|choked|mute|muted|off|semi|half|flink|reverse|rev|lite"
+_OWN_WORD = re.compile(
+    rf"\b(?:{_KICK}|{_SNARE}|{_TOM}|{_HAND_DRUM}|floor|ride|crash|splash|china|bell|cym|cymbal|rim|rim ?shot"
+    r"|(side|cross|x)?stick|tambourine|tamb|cowbell|clap|claps|shaker)\b"
+)
+_INITIALS = re.compile(r"\b(?:oh|ch|ph|cb|cp)\b")
+"""Alone these are drums. Beside a drum's own word they are a microphone, a channel or a maker."""
+_SNARE_WIRES = re.compile(r"\b(?:(?:no|with|without) snares?|snares? (?:on|off))\b")
 _JOINED = re.compile(
     r"(hihat|hh|hat|tom|ride|snare)(closed?|open|pedal|high|hi|mid|low|lo|floor|bell|rim)"
     r"|(closed?|open|pedal|high|hi|mid|low|lo|floor)(hihat|hh|hat|tom)"
@@ -98,9 +107,23 @@ def words(name: str) -> list[str]:
     return found
 
 
-def identify(name: str, note: int | None = None) -> tuple[Drum, int] | None:
-    """The drum that a name means and the doubt about it, or None. A second crash is a `CRASH` too."""
+def names_a_drum_in_full(name: str) -> bool:
+    """Whether the name has the word of a drum other than the hi-hat, and not only initials such as `OH`."""
+    return _OWN_WORD.search(" ".join(words(name))) is not None
+
+
+def identify(name: str, note: int | None = None, overheads: bool = False) -> tuple[Drum, int] | None:
+    """The drum that a name means and the doubt about it, or None. A second crash is a `CRASH` too.
+
+    `overheads` says that the kit uses `OH` for a microphone, so that `Hat OH` is not an open hi-hat.
+    """
     phrase = " ".join(words(name))
+    is_overhead = False
+    if _OWN_WORD.search(phrase) or (overheads and re.search(rf"\b(?:{_HAT}|chh|hhc)\b", phrase)):
+        is_overhead = "oh" in phrase.split()
+        phrase = " ".join(_INITIALS.sub("", phrase).split())
+    if re.search(rf"\b(?:{_KICK}|{_TOM})\b", phrase):
+        phrase = _SNARE_WIRES.sub("", phrase)
 
     def has(group: str) -> bool:
         return re.search(rf"\b(?:{group})\b", phrase) is not None
@@ -109,7 +132,7 @@ def identify(name: str, note: int | None = None) -> tuple[Drum, int] | None:
         if all(map(has, groups)):
             if has(_ODD_STROKE):
                 doubt += 3
-            if has("jazz"):
+            if has("jazz") or is_overhead:
                 doubt += 1
             return drum, doubt
     return (_NOTES[note], _NOTE_DOUBT) if note in _NOTES else None
@@ -117,22 +140,24 @@ def identify(name: str, note: int | None = None) -> tuple[Drum, int] | None:
 
 def candidates(instruments: Iterable[Instrument]) -> dict[Drum, list[Instrument]]:
     """For each drum, the instruments that could play it, best first."""
+    instruments = list(instruments)
+    overheads = any("oh" in words(each.name) and names_a_drum_in_full(each.name) for each in instruments)
     doubted = defaultdict(list)
     for instrument in instruments:
-        if match := identify(instrument.name, instrument.note):
+        if match := identify(instrument.name, instrument.note, overheads):
             doubted[match[0]].append((match[1], instrument))
     # A splash or a china makes a worse second crash than the first one retuned.
     doubted[Drum.CRASH_2] = [(doubt, each) for doubt, each in doubted[Drum.CRASH] if doubt < 2]
     return {
-        drum: [_without_strays(each, drum) for _, each in sorted(found, key=lambda pair: pair[0])]
+        drum: [_without_strays(each, drum, overheads) for _, each in sorted(found, key=lambda pair: pair[0])]
         for drum, found in doubted.items()
     }
 
 
-def _without_strays(instrument: Instrument, drum: Drum) -> Instrument:
+def _without_strays(instrument: Instrument, drum: Drum, overheads: bool) -> Instrument:
     """Some kits put another stroke in a layer, such as an open hat at the top of the closed one."""
     if drum not in _STRAYS:
         return instrument
-    named = [(layer, identify(layer.samples[0].path.stem)) for layer in instrument.layers]
+    named = [(layer, identify(layer.samples[0].path.stem, None, overheads)) for layer in instrument.layers]
     kept = tuple(layer for layer, match in named if not match or match[0] not in _STRAYS[drum])
     return replace(instrument, layers=kept)
