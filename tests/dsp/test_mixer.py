@@ -1,10 +1,11 @@
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from sideman.dsp.limiter import CEILING
 from sideman.dsp.mixer import Mixer
-from sideman.dsp.sounds import HAT_GROUP, Sound, join, pack
+from sideman.dsp.sounds import FIRST_FLAG, HAT_GROUP, Sound, join, pack
 
 TONE = (0.3 * np.sin(np.arange(24000) * 0.02) * np.linspace(1, 0, 24000)).astype(np.float32)
 STEADY = np.full(4000, 0.25, np.float32)
@@ -62,3 +63,24 @@ def test_a_closed_hat_chokes_an_open_one():
     mixer.play(1, 1000, 1.0)
     out = mixer.render(2000)[:, 0]
     assert np.allclose(out[[999, 1000, 1050, 1100, 1500]], [0.25, 0.25, 0.125, 0, 0], atol=1e-4)
+
+
+def test_a_sound_may_choke_several_groups():
+    ringing = [Sound(STEADY, group=group) for group in (HAT_GROUP, FIRST_FLAG, 2 * FIRST_FLAG, 3)]
+    choker = Sound(np.zeros(10, np.float32), chokes=HAT_GROUP | FIRST_FLAG, choke_frames=10)
+    mixer = Mixer(pack([*ringing, choker]))
+    for sound in range(4):
+        mixer.play(sound, 0, 0.1 * 2**sound / 4)
+    mixer.play(4, 500, 1.0)
+    assert np.isclose(mixer.render(1000)[-1, 0], 0.25 * (0.1 + 0.2))
+
+
+@pytest.mark.parametrize("cents", [-100, -7, 35])
+def test_a_retuned_sound_is_clean_and_stays_within_its_own_frames(cents):
+    tone = 0.5 * np.sin(np.arange(9000, dtype=np.float32) * 0.2)
+    mixer = Mixer(pack([Sound(STEADY), Sound(tone), Sound(STEADY)]))
+    mixer.play(1, 0, 1.0, cents=cents)
+    out = mixer.render(10000)[:, 0]
+    places = 1 + np.arange(10000) * 2 ** (cents / 1200)
+    assert np.allclose(out[places < 8990], 0.5 * np.sin(places[places < 8990] * 0.2), atol=2e-3)
+    assert not out[places > 8998].any()

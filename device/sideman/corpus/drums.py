@@ -26,5 +26,8 @@ class Drum(IntEnum):
     SHAKER = 17
 
 
+HALF_OPEN = len(Drum)
+"""Where a kit keeps its half-open hi-hat, after the drums. No stroke names it: it plays some of the hat's."""
+
 GENERAL_MIDI = (36, 38, 40, 37, 50, 47, 43, 42, 46, 44, 49, 57, 51, 53, 39, 56, 54, 70)
 """The note that each drum is sent as, indexed by `Drum`."""

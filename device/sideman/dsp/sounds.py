@@ -14,6 +14,8 @@ Audio = NDArray[np.float32]
 NO_GROUP = 0
 HAT_GROUP = 1
 SLICE_GROUP = 2
+FIRST_FLAG = 256
+"""Groups below this are numbers. Each bit from it upwards is a further group, so a sound may have several."""
 
 SOUND = np.dtype(
     [

@@ -21,3 +21,7 @@ class Kit:
     gain: NDArray[np.float32]
     parts: tuple[str, ...] = ()
     """What plays each drum, by the kit's own name for it, indexed by `Drum`."""
+    alternatives: tuple[int, ...] = ()
+    """For a sound in the tables, how many sounds from it onwards are the same stroke, and equally loud."""
+    half_open: tuple[NDArray[np.int32], NDArray[np.float32]] | None = None
+    """The half-open hi-hat's sound and gain by velocity, if the kit has one."""

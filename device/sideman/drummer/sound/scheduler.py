@@ -10,9 +10,9 @@ from itertools import count
 from typing import Any
 
 from sideman.corpus.drums import GENERAL_MIDI
-from sideman.corpus.units import SILENT_SLICE
 from sideman.drummer.events import Midi
 from sideman.drummer.setup.bank import Bank
+from sideman.drummer.sound.sample_picker import SamplePicker
 from sideman.drummer.sound.unit_strokes import Stroke
 from sideman.dsp.limiter import AHEAD_FRAMES
 from sideman.dsp.mixer import Mixer
@@ -26,8 +26,9 @@ _STOP_FADE_FRAMES = 4800
 
 
 class Scheduler:
-    def __init__(self, bank: Bank, mixer: Mixer) -> None:
+    def __init__(self, bank: Bank, mixer: Mixer, seed: int = 0) -> None:
         self._bank = bank
+        self._samples = SamplePicker(bank, seed)
         self.mixer = mixer
         self._queue: list[tuple[int, int, bool, Callable[..., None], tuple[Any, ...]]] = []
         self._order = count()
@@ -35,32 +36,26 @@ class Scheduler:
 
     def play(self, strokes: list[Stroke], frame: float, beat_frames: float, kit: str, earliest: int) -> None:
         """Queue one beat's strokes."""
-        first, sounds, gains = self._bank.kits[kit]
         for offset, drum, velocity, piece in strokes:
-            if piece == -1:
-                sound = first + sounds[drum][velocity]
-                gain = gains[drum][velocity]
-            elif piece == SILENT_SLICE:
-                sound = -1
-                gain = 0.0
-            else:
-                sound = self._bank.first_slice + piece
-                gain = 1.0
             at = max(round(frame + offset * beat_frames), earliest)
-            self._post(at, True, self._strike, sound, gain, GENERAL_MIDI[drum], velocity)
+            self._post(at, True, self._strike, kit, drum, velocity, piece)
 
     def send(self, frame: int, message: bytes, firm: bool = True) -> None:
         """Queue a MIDI message. A dead stop takes it back unless it is `firm`."""
         self._post(frame, not firm, self._send, message)
 
     def key_down(self, frame: int, sound: int, gain: float, tag: int) -> None:
-        self._post(frame, False, lambda at: self.mixer.play(self._bank.first_key + sound, at, gain, tag))
+        key = self._bank.first_key + sound
+        self._post(frame, False, lambda at: self.mixer.play(key, at, gain, tag, dry=True))
 
     def release(self, frame: int, tag: int, fade_frames: int) -> None:
         self._post(frame, False, lambda at: self.mixer.release(tag, at, fade_frames))
 
     def set_volume(self, frame: int, gain: float) -> None:
         self._post(frame, False, self.mixer.set_volume, gain)
+
+    def set_room(self, frame: int, amount: float) -> None:
+        self._post(frame, False, self.mixer.set_room, amount)
 
     def cut(self, frame: int) -> None:
         """Take back the strokes from `frame` on, and fade out those that are ringing."""
@@ -80,9 +75,13 @@ class Scheduler:
     def _post(self, frame: int, cuttable: bool, action: Callable[..., None], *arguments: Any) -> None:
         heapq.heappush(self._queue, (frame, next(self._order), cuttable, action, arguments))
 
-    def _strike(self, frame: int, sound: int, gain: float, note: int, velocity: int) -> None:
-        if sound >= 0:
-            self.mixer.play(sound, frame, gain, _DRUMS)
+    def _strike(self, frame: int, kit: str, drum: int, velocity: int, piece: int) -> None:
+        if piece == -1:
+            sound, gain, cents = self._samples.pick(frame, kit, drum, velocity)
+            self.mixer.play(sound, frame, gain, _DRUMS, cents)
+        elif piece >= 0:
+            self.mixer.play(self._bank.first_slice + piece, frame, 1.0, _DRUMS)
+        note = GENERAL_MIDI[drum]
         self._send(frame, bytes((0x99, note, velocity)))
         self.send(frame + _NOTE_FRAMES, bytes((0x89, note, 0)))
 
