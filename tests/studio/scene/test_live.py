@@ -124,7 +124,7 @@ def test_parts_are_freed_without_the_garbage_collector(live):
         for half in range(6):
             scene.start(half * RATE // 2)
             scene.render(half * RATE // 2, RATE // 2)
-        assert 10 < sum(isinstance(each, NodePlayer) for each in gc.get_objects()) < 70
+        assert 10 < sum(issubclass(type(each), NodePlayer) for each in gc.get_objects()) < 70
     finally:
         gc.enable()
 
