@@ -39,6 +39,10 @@ elif [ "$(uname)" = Linux ]; then
     echo "No apt-get here. You need a C++ compiler and the Python and ALSA headers." >&2
 fi
 
+# These pin the tools that build a package with no wheel. pip 25.3 and later read the second variable.
+pins="file://${PWD// /%20}/systemd/build-constraints.txt"
+export PIP_CONSTRAINT=$pins PIP_BUILD_CONSTRAINT=$pins
+
 extras=$(IFS=,; echo "$*")
 stamp="$venv/.ready-$(cat pyproject.toml constraints.txt | cksum | cut -d' ' -f1)"
 for part in core "$@"; do
