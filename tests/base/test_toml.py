@@ -41,7 +41,11 @@ def test_case_and_hyphens_do_not_matter():
         ("[drummer]\nanswers = 'midi'\nreplies = 'keys'", ["line 3", "answers and replies are two names"]),
         ("[controls]\nbpm = 'cc 3'\nTempo = 'cc 4'", ["tempo and bpm are two names"]),
         ("format = 2", ["line 1", "format", "newer"]),
-        ("[song", ["not valid TOML"]),
+        ("[song", ["line 1", "write: [song]"]),
+        ("= 3", ["line 1", "not valid TOML"]),
+        ("[[song]]\ntempo = 90", ["line 1", "write: [song]"]),
+        ("[drummer]\nkits = 'a'", ["write: kits = ['a']"]),
+        ("[drummer]\nkits = [a, 'b']", ["write: kits = [\"a\", 'b']"]),
     ],
 )
 def test_a_mistake_is_named_with_its_place(text, words):

@@ -2,6 +2,7 @@
 
 import codecs
 import logging
+import re
 import unicodedata
 from pathlib import Path
 
@@ -17,10 +18,26 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_DOCUMENTS = {
+    b"{\\rtf": "is rich text (RTF); save it as plain text (in TextEdit: Format, Make Plain Text)",
+    b"PK\3\4": "is not a text file, but a workbook, document or archive; save it as CSV or plain text",
+    b"\xd0\xcf\x11\xe0": "is not a text file, but an Office document; save it as CSV or plain text",
+    b"%PDF-": "is not a text file, but a PDF; save it as CSV or plain text",
+}
+_NUMBER = re.compile(r"([+-]?(?:\d{1,12}(?:[.,]\d{0,30})?|[.,]\d{1,30})(?:e[+-]?\d{1,3})?) ?(%|bpm|bars?)?")
+_TRUTHS = {
+    **dict.fromkeys(("true", "yes", "y", "on", "1", "x", "\u2713", "wahr", "ja", "vrai", "oui", "sí"), True),
+    **dict.fromkeys(("false", "no", "n", "off", "0", "falsch", "nein", "faux", "non", "falso"), False),
+    **dict.fromkeys(("verdadero", "vero", "si", "waar"), True),
+    **dict.fromkeys(("onwaar", "nee"), False),
+}
 
 
 def decode(data: bytes, name: str) -> str:
     """Decode UTF-8, -16 or -32, or with a warning Windows-1252, into text with plain line ends."""
+    for start, cause in _DOCUMENTS.items():
+        if data.startswith(start):
+            raise SidemanError(f"{name}: {cause}")
     encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and 0 in data[:2]:
         encoding = "utf-16-le" if data[0] else "utf-16-be"
@@ -40,6 +57,20 @@ def decode(data: bytes, name: str) -> str:
 def read_text(path: Path, limit_bytes: int = LIMIT_BYTES) -> str:
     """Read and `decode` a file that a user wrote."""
     return decode(read_bytes(path, limit_bytes), str(path))
+
+
+def number_in(text: str) -> float | None:
+    """A number as people write it: `96`, `96,5`, `.5`, `96 BPM` or `60%`, which is 0.6."""
+    found = _NUMBER.fullmatch(" ".join(text.lower().replace("\u2212", "-").split()))
+    if not found:
+        return None
+    number = float(found[1].replace(",", "."))
+    return number / 100 if found[2] == "%" else number
+
+
+def truth_in(text: str) -> bool | None:
+    """Yes or no, as people and their spreadsheets write them."""
+    return _TRUTHS.get(text.strip().lower())
 
 
 def printable(text: str) -> str:

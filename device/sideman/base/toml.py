@@ -16,13 +16,26 @@ import msgspec
 from sideman.base.errors import SidemanError
 from sideman.base.text import read_text
 from sideman.base.toml_mistakes import MistakeError, Place, suggest
-from sideman.base.toml_spelling import Respeller
+from sideman.base.toml_slips import explain_syntax
+from sideman.base.toml_spelling import Respeller, list_keys
+from sideman.base.toml_values import repair_path
 
 __all__ = ["MistakeError", "Place", "convert", "parse_toml", "read_toml", "suggest"]
 
 T = TypeVar("T")
 
-_CURLY_QUOTES = re.compile("[\u2018\u2019\u201c\u201d]")
+MAX_KEY_PARTS = 32
+"""The parser's time and memory grow with the square of a key's dotted parts."""
+
+_TEXT_OR_COMMENT = re.compile(
+    r'"""(?:\\.|[^\\])*?(?:"{3,5}|\\?\Z)'
+    r"|'''.*?(?:'{3,5}|\Z)"
+    r'|"(?:\\[^\n]|[^"\\\n])*+"?'
+    r"|'[^'\n]*+'?"
+    r"|#[^\n]*+",
+    re.DOTALL,
+)
+_LONG_KEY = re.compile(rf"(?:\.[ \t]*+[\w-]++[ \t]*+){{{MAX_KEY_PARTS}}}")
 _PLAIN_WORDS = {
     " | null": "",
     "Object missing required field": "needs the key",
@@ -42,17 +55,30 @@ def read_toml(path: Path, kind: type[T]) -> T:
 
 def parse_toml(text: str, kind: type[T], name: str) -> T:
     """Parse `text` as `kind`; `name` is what an error calls it."""
+    _check_key_lengths(text, name)
     try:
-        return convert(tomllib.loads(text), kind)
+        data = tomllib.loads(text)
+        _check_paths(text, name)
+        return convert(data, kind)
     except MistakeError as mistake:
         raise mistake.explain(text, name) from None
     except RecursionError:
         raise SidemanError(f"{name}: is nested too deeply") from None
     except ValueError as error:
-        cause = str(error).replace("end of document", f"the end of line {len(text.splitlines())}")
-        if _CURLY_QUOTES.search(text):
-            cause += '; use straight quotes (")'
-        raise SidemanError(f"{name}: is not valid TOML: {cause}") from None
+        raise SidemanError(explain_syntax(text, name, str(error), list_keys(kind))) from None
+
+
+def _check_key_lengths(text: str, name: str) -> None:
+    bare = _TEXT_OR_COMMENT.sub(lambda found: "_" + "\n" * found[0].count("\n"), text)
+    if found := _LONG_KEY.search(bare):
+        line = bare.count("\n", 0, found.start()) + 1
+        raise SidemanError(f"{name}, line {line}: a key may have at most {MAX_KEY_PARTS} dotted parts")
+
+
+def _check_paths(text: str, name: str) -> None:
+    for number, line in enumerate(text.split("\n"), 1):
+        if repair := repair_path(line):
+            raise SidemanError(f"{name}, line {number}: {repair.cause}; write: {repair.text}")
 
 
 def convert(data: Any, kind: type[T]) -> T:

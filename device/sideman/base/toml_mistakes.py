@@ -4,12 +4,13 @@ import difflib
 import re
 
 from sideman.base.errors import SidemanError
+from sideman.base.toml_values import retyped
 
 Place = tuple[str | int, ...]
 """The keys and list indices that lead to a value."""
 
 _HEADER = re.compile(r"\s*(\[\[?)([^\]]+)\]\]?\s*(#.*)?$")
-_KEY = re.compile(r"""\s*([\w"'. -]+?)\s*=""")
+_KEY = re.compile(r"""\s*+([\w"'. -]++)\s*=""")
 
 
 class MistakeError(SidemanError):
@@ -22,13 +23,25 @@ class MistakeError(SidemanError):
 
     def explain(self, text: str, name: str) -> SidemanError:
         line = _line_of(text, self.place)
-        return SidemanError(f"{name}, line {line}: {self}" if line else f"{name}: {self}")
+        if not line:
+            return SidemanError(f"{name}: {self}")
+        right = retyped(text.split("\n")[line - 1], self.cause)
+        if right and right.startswith("["):
+            brackets = "two brackets" if right.startswith("[[") else "one bracket"
+            return SidemanError(f"{name}, line {line}: this heading takes {brackets} a side; write: {right}")
+        advice = f"; write: {right}" if right else ""
+        return SidemanError(f"{name}, line {line}: {self}{advice}")
+
+
+def nearest(word: str, known: list[str], cutoff: float = 0.6) -> str | None:
+    """The known word that is most like `word`, if any is like it."""
+    return next(iter(difflib.get_close_matches(word.lower(), known, n=1, cutoff=cutoff)), None)
 
 
 def suggest(word: str, known: list[str]) -> str:
     """What to say after an unknown word: the nearest known one, or all of them."""
-    near = difflib.get_close_matches(word.lower(), known, n=1)
-    return f"did you mean {near[0]}?" if near else f"choose from {', '.join(known)}"
+    near = nearest(word, known)
+    return f"did you mean {near}?" if near else f"choose from {', '.join(known)}"
 
 
 def plain_key(word: str) -> str:

@@ -51,6 +51,7 @@ class Respeller:
             if plain_key(key) == struct.tag_field:
                 respelled[plain_key(key)] = str(struct.tag)
                 continue
+            _check_heading(key, struct, place)
             name = _choose(key, [*fields, *other_names], (*place, key), "key")
             field = other_names.get(name, name)
             if field in given_as:
@@ -62,6 +63,32 @@ class Respeller:
                 self._other_names_used[(*place, field)] = name
             respelled[field] = self._value(item, fields[field], (*place, field))
         return respelled
+
+
+def _check_heading(key: str, struct: inspect.StructType, place: Place) -> None:
+    """Refuse a key at the top of a file that belongs under one of its headings, and name the heading."""
+    if place or plain_key(key) in _keys_of(struct):
+        return
+    for field in struct.fields:
+        kind = field.type.type if isinstance(field.type, inspect.Metadata) else field.type
+        heading = f"[{field.encode_name}]"
+        if isinstance(kind, inspect.CollectionType):
+            kind = kind.item_type
+            heading = f"[{heading}]"
+        if isinstance(kind, inspect.StructType) and plain_key(key) in _keys_of(kind):
+            raise MistakeError((key,), f"belongs under a heading; above it, write: {heading}")
+
+
+def _keys_of(struct: inspect.StructType) -> list[str]:
+    return [*(field.encode_name for field in struct.fields), *getattr(struct.cls, "OTHER_NAMES", {})]
+
+
+def list_keys(kind: Any) -> list[str]:
+    """The keys of `kind` that hold lists, whose headings take two brackets."""
+    struct = _describe(kind)
+    if not isinstance(struct, inspect.StructType):
+        return []
+    return [field.encode_name for field in struct.fields if isinstance(field.type, inspect.CollectionType)]
 
 
 def _struct_for(table: dict[str, Any], structs: list[inspect.StructType], place: Place) -> inspect.StructType:

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 from msgspec import structs
 
 from sideman.base.errors import SidemanError
-from sideman.base.paths import home
+from sideman.base.paths import SETLIST_NAMES, files_called, home
 from sideman.base.text import fold
 from sideman.base.toml import suggest
+from sideman.base.toml_mistakes import nearest
 from sideman.corpus.assemble import merge
 from sideman.corpus.builtin import builtin_corpus
 from sideman.corpus.find import find_corpus
@@ -53,6 +54,7 @@ class Assets:
         self.settings = settings
         self._fallbacks = Fallbacks(forgiving)
         self.faults = self._fallbacks.faults
+        self._asked_style = overrides.get("style")
         corpus = self._load_corpus()
         self.repertoire = Repertoire(corpus)
         self.phrasing = learn_phrasing(corpus)
@@ -130,10 +132,10 @@ class Assets:
         named = self.settings.drummer.setlist
         if named == NO_SETLIST:
             return []
-        path = Path(named or home() / "setlist.toml")
-        if not named and not path.exists():
-            return []
-        return read_setlist(path, self.settings.song)
+        found = [Path(named)] if named else files_called(home(), SETLIST_NAMES)
+        for other in found[1:]:
+            self.faults.append(f"{other.name} is passed over, as the set list is {found[0].name}; remove one")
+        return read_setlist(found[0], self.settings.song) if found else []
 
     def _prepare(self, song: Song, kits: KitLoader) -> Song:
         """Load what a song names, and give it back with the names as they are kept."""
@@ -141,9 +143,12 @@ class Assets:
         where = f"song {song.name!r}: " if song.name else ""
         beats = parse_metre(song.metre)[0] if song.metre != 0 else 0
         chart, pins = attempt(partial(self._load_chart, song), where) or ("", "")
-        style = self._style(song.style, where) or self.repertoire.usual_style(beats)
+        usual = self.repertoire.usual_style(beats)
+        style = self._style(song.style, usual, where) or usual
         parts = tuple(
-            structs.replace(part, name=part.name or f"part {number}", style=self._style(part.style, where))
+            structs.replace(
+                part, name=part.name or f"part {number}", style=self._style(part.style, style, where)
+            )
             for number, part in enumerate(song.parts, 1)
         )
         return structs.replace(
@@ -157,11 +162,22 @@ class Assets:
             scene=attempt(partial(self._load_scene, song.scene), where) or "",
         )
 
-    def _style(self, name: str, where: str) -> str:
-        """The style as the corpus spells it. Empty if none is named, or if a missing one is forgiven."""
+    def _style(self, name: str, substitute: str, where: str) -> str:
+        """The style as the corpus spells it. Empty if none is named, or if a missing one is forgiven.
+
+        A set list is not written for one corpus, so a corpus that is played without the built-in grooves
+        may lack its styles. A style that was asked for with the corpus must be there.
+        """
         if not name:
             return ""
-        return self._fallbacks.attempt(partial(self.repertoire.style, name), where) or ""
+        corpora = self.settings.drummer.corpora
+        optional = bool(corpora) and BUILTIN not in corpora and name != self._asked_style
+        style = self._fallbacks.attempt(partial(self.repertoire.style, name), where, optional)
+        if style is None:
+            near = nearest(name, self.repertoire.styles, cutoff=0.75)
+            hint = f" (did you mean {near}?)" if near else ""
+            self.faults[-1] = f"{where}the corpus has no style {name!r}{hint}; playing {substitute} instead"
+        return style or ""
 
     def _personality(self, name: str) -> str:
         return name if name in self.personalities else self.load_personality(name)

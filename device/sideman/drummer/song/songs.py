@@ -8,13 +8,14 @@ from typing import Annotated, Any, ClassVar, Literal
 import msgspec
 from msgspec import UNSET, Meta, Struct, UnsetType
 
-from sideman.base.toml import read_toml
+from sideman.base.text import read_text
+from sideman.base.toml import parse_toml
 from sideman.corpus.units import MAX_BEATS
 from sideman.drummer.control.controls import FASTEST_BPM, SLOWEST_BPM
+from sideman.drummer.song.setlist_csv import MAX_SONGS, PATH_KEYS, read_entries
 
 Level = Annotated[float, Meta(ge=0, le=1)]
 Format = Annotated[int, Meta(ge=1, le=1)]
-MAX_SONGS = 512
 
 
 def parse_metre(metre: int | str) -> tuple[int, int]:
@@ -36,6 +37,8 @@ def parse_metre(metre: int | str) -> tuple[int, int]:
 class Part(Struct, frozen=True, kw_only=True):
     """A verse or a chorus. With no `bars` it lasts until the pedal moves on."""
 
+    OTHER_NAMES: ClassVar[dict[str, str]] = {"title": "name"}
+
     name: str = ""
     style: str = ""
     lift: Annotated[float, Meta(ge=-1, le=1)] = 0.0
@@ -44,7 +47,7 @@ class Part(Struct, frozen=True, kw_only=True):
 
 
 class Song(Struct, frozen=True, kw_only=True):
-    OTHER_NAMES: ClassVar[dict[str, str]] = {"bpm": "tempo", "meter": "metre"}
+    OTHER_NAMES: ClassVar[dict[str, str]] = {"bpm": "tempo", "meter": "metre", "title": "name"}
 
     name: str = ""
     style: str = ""
@@ -98,10 +101,21 @@ class _SetList(Struct, kw_only=True):
 
 
 def read_setlist(path: Path, defaults: Song) -> list[Song]:
-    """The songs of a set list. What one leaves out comes from `defaults`; paths start at the file."""
+    """The songs of a TOML or CSV set list.
+
+    What a song leaves out comes from `defaults`, and its paths start at the file.
+    """
+    text = read_text(path)
+    if _is_csv(path, text):
+        entries = read_entries(text, str(path), _Entry)
+    else:
+        entries = parse_toml(text, _SetList, str(path)).song
     songs = []
-    for number, entry in enumerate(read_toml(path, _SetList).song, 1):
+    for number, entry in enumerate(entries, 1):
         given = {key: value for key, value in msgspec.structs.asdict(entry).items() if value is not UNSET}
+        for key in PATH_KEYS:
+            if "\\" in given.get(key, "") and not os.path.exists(path.parent / given[key]):  # noqa: PTH110
+                given[key] = given[key].replace("\\", "/")
         if given.get("scene"):
             given["scene"] = str(path.parent / given["scene"])
         if given.get("personality", "").lower().endswith(".toml"):
@@ -113,3 +127,12 @@ def read_setlist(path: Path, defaults: Song) -> list[Song]:
         given.setdefault("name", f"Song {number}")
         songs.append(msgspec.structs.replace(defaults, **given))
     return songs
+
+
+def _is_csv(path: Path, text: str) -> bool:
+    """By the file's ending, or else by whether any line is a TOML heading or setting."""
+    ending = Path(path.name.lower().removesuffix(".txt")).suffix
+    if ending in (".csv", ".tsv", ".toml"):
+        return ending != ".toml"
+    lines = [line for line in map(str.strip, text.split("\n")) if line and not line.startswith(("#", "sep="))]
+    return bool(lines) and not any(re.match(r"\[|[\w\"'.-]+\s*=", line) for line in lines)

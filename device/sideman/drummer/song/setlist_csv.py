@@ -1,0 +1,98 @@
+"""A set list as a spreadsheet's CSV: a row for each song, and a column for each field of `Song`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+from msgspec import Struct, inspect
+
+from sideman.base.errors import SidemanError
+from sideman.base.metre_cells import plain_metre
+from sideman.base.spreadsheet import name_other_columns, read_sheet, sheet_bytes
+from sideman.base.text import fold
+from sideman.base.toml import MistakeError, convert
+from sideman.drummer.song.setlist_cells import read_cell, write_cell
+
+MAX_SONGS = 512
+PATH_KEYS = ("kit", "personality", "scene", "rehearsal")
+"""The fields that may hold a path."""
+
+S = TypeVar("S", bound=Struct)
+
+_HEADINGS = {
+    "name": "name title songtitle songname tracktitle trackname song tune track piece songs "
+    "titel titre título titulo titolo nom nombre nome lied stück morceau canción",
+    "style": "style drumstyle groove feel genre rhythm stil estilo stile stijl",
+    "kit": "kit drumkit",
+    "tempo": "bpm tempobpm bpmtempo tempoinbpm tempo beatsperminute speed",
+    "metre": "metre meter timesignature timesig signature sig takt taktart mesure compás compas",
+}
+_NOT_GIVEN = ("-", "\u2013", "\u2014")
+
+
+def _fields(kind: type[Struct]) -> dict[str, inspect.Type]:
+    described = inspect.type_info(kind)
+    assert isinstance(described, inspect.StructType)
+    return {field.encode_name: field.type for field in described.fields}
+
+
+def read_entries(text: str, name: str, kind: type[S]) -> list[S]:
+    """Each row as `kind`, a song whose every field may be left out."""
+    fields = _fields(kind)
+    spellings = {key: [*_HEADINGS.get(key, "").split(), fold(key)] for key in fields}
+    for other_name, key in getattr(kind, "OTHER_NAMES", {}).items():
+        spellings[key].append(fold(other_name))
+    sheet = read_sheet(text, name, spellings)
+    if sheet is None:
+        raise SidemanError(f"{name}: has no header; put a row above the songs, like: name,style,tempo")
+    if len(sheet.rows) > MAX_SONGS:
+        raise SidemanError(f"{name}: has {len(sheet.rows):,} songs, over the limit of {MAX_SONGS}")
+    entries = [_entry(cells, fields, kind, f"{name}, line {line}") for line, cells in sheet.rows]
+    name_other_columns(name, sheet.other_headings, spellings)
+    return entries
+
+
+def _entry(cells: dict[str, str], fields: dict[str, inspect.Type], kind: type[S], where: str) -> S:
+    given = {}
+    for key, cell in cells.items():
+        if cell in _NOT_GIVEN and key != "name":
+            continue
+        try:
+            given[key] = read_cell(plain_metre(cell) if key == "metre" else cell, fields[key])
+        except ValueError as error:
+            raise SidemanError(f"{where}: {key}: {error}") from None
+    try:
+        return convert(given, kind)
+    except MistakeError as mistake:
+        cell = cells.get(str(mistake.place[0]), "") if mistake.place else ""
+        shown = f", not {cell[:40]!r}" if cell and mistake.cause.startswith("expected") else ""
+        raise SidemanError(f"{where}: {mistake}{shown}") from None
+
+
+def setlist_csv(songs: Sequence[S], defaults: S, folder: Path | None = None) -> bytes:
+    """A CSV file from which `read_setlist`, with the same `defaults`, gives `songs` again.
+
+    A cell is left empty where a song has the default. Paths below `folder`, where the file is to be kept, are
+    written from there. No cell is one that a spreadsheet would run as a formula.
+    """
+    if len(songs) > MAX_SONGS:
+        raise SidemanError(f"a set list may have at most {MAX_SONGS} songs")
+    fields = _fields(type(defaults))
+    rows = [list(fields)]
+    for song in songs:
+        row = []
+        for key, kind in fields.items():
+            value = getattr(song, key)
+            is_inherited = key != "name" and value == getattr(defaults, key)
+            if folder and key in PATH_KEYS:
+                value = _from_folder(value, folder)
+            row.append("" if is_inherited else write_cell(value, kind))
+        rows.append(row)
+    return sheet_bytes(rows)
+
+
+def _from_folder(value: Any, folder: Path) -> Any:
+    for base in (folder, folder.absolute()):
+        if value and Path(value).is_relative_to(base):
+            return Path(value).relative_to(base).as_posix()
+    return value
