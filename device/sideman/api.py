@@ -14,7 +14,8 @@ from sideman.base.other_names import either
 from sideman.base.toml import MistakeError, convert
 from sideman.daemon.settings import load_settings
 from sideman.daemon.storage.gigs import read_gig
-from sideman.drummer.events import Control
+from sideman.drummer.events import Control, Event, Midi
+from sideman.drummer.midi_messages import PROGRAM_CHANGE, is_note_on, kind_of
 from sideman.drummer.offline import render as rendering
 from sideman.drummer.offline.composer import MAX_BARS, Composer, energies
 from sideman.drummer.offline.input import PlayerInput, read_input
@@ -55,6 +56,7 @@ def render(
     song: str | None = None,
     wait: bool = False,
     with_player: bool = False,
+    ignore_controls: bool = False,
 ) -> rendering.Take:
     """Drum along to a MIDI file, a sound file or a kept gig. `take.beats` is the log.
 
@@ -94,8 +96,11 @@ def render(
     assets = load_assets(part.settings, forgiving=bool(gig), **changes)
     if assets.has_setlist and not gig:  # the songs have their own tempi
         part.events[:] = [event for event in part.events if not isinstance(event, Control)]
+        part = PlayerInput(part.settings, part.events, part.frames)
     if song:
         assets.check("song", song)
+        if not gig:
+            part.events[:] = _without_opening_programs(part.events)
         part.events.insert(0, Control(-rendering.LEAD_IN_FRAMES, "song", song))
     return rendering.render(
         assets,
@@ -104,7 +109,19 @@ def render(
         wait=wait or settings.hands_free.start_on != "pedal",
         snapshot=gig.snapshot if gig else None,
         backing=path if with_player and is_audio(path) else None,
+        ignore_controls=ignore_controls,
+        version_1_gig=gig is not None and gig.format == 1,
     )
+
+
+def _without_opening_programs(events: list[Event]) -> list[Event]:
+    """Program changes up to the first note choose the file's sounds. They must not undo `--song`."""
+    messages = [event for event in events if isinstance(event, Midi)]
+    first_note = next((event.frame for event in messages if is_note_on(event.data)), 0)
+    opening = {
+        event for event in messages if event.frame <= first_note and kind_of(event.data) == PROGRAM_CHANGE
+    }
+    return [event for event in events if event not in opening]
 
 
 def compose(

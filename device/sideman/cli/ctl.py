@@ -10,6 +10,7 @@ from sideman.base.errors import SidemanError
 from sideman.base.text import printable
 from sideman.cli.app import new_app
 from sideman.drummer.control.controls import CONTROLS, OTHER_NAMES, Spec, parse
+from sideman.drummer.ports.wording import describe_passed_over, describe_port
 
 app = new_app()
 
@@ -89,6 +90,18 @@ def _listing() -> str:
     return "\n".join(f"{usage:<42}{cc:<8}{what}" for usage, cc, what in rows)
 
 
+def _port_rows(status: dict[str, Any]) -> list[tuple[str, str]]:
+    if "midi_ports" not in status:  # an older drummer is still running
+        return [("input", name) for name in status["midi_inputs"]]
+    rows = []
+    for port in status["midi_ports"]:
+        rows.append(("input", describe_port(port)))
+        if port["passed_over"]:
+            rows.append(("", describe_passed_over(port)))
+        rows.append(("", port["advice"]))
+    return rows
+
+
 def _summary(status: dict[str, Any]) -> str:
     rows = {
         "state": "{state}",
@@ -105,7 +118,8 @@ def _summary(status: dict[str, Any]) -> str:
     if status["locked"]:
         rows["tempo"] += ", locked"
     filled = [(name, row.format(**status)) for name, row in rows.items()]
-    filled += [("input", name) for name in (*status["midi_inputs"], status["capture"])]
+    filled += _port_rows(status)
+    filled.append(("input", status["capture"]))
     filled += [("output", name) for name in status["midi_outputs"]]
     filled += [("fault", text) for text in status["faults"]]
     return "\n".join(f"{name:<9}{printable(text)}" for name, text in filled if text)

@@ -9,6 +9,7 @@ from sideman.base.quick_start import starting_quickly
 from sideman.base.text import printable
 from sideman.cli.app import new_app
 from sideman.cli.flag_names import TwoNameCommand
+from sideman.drummer.ports.wording import describe_tally
 
 app = new_app()
 
@@ -47,6 +48,9 @@ def render(
     song: Annotated[str | None, Option(help="The set list's song to start with.")] = None,
     wait: Annotated[bool, Option("--wait", help="Wait for a pedal or start in the file.")] = False,
     with_player: Annotated[bool, Option("--with-player", help="Add your part to the WAV.")] = False,
+    ignore_controls: Annotated[
+        bool, Option("--ignore-controls", help="Let no CC, program change or key in the file move a control.")
+    ] = False,
 ) -> None:
     """Drum along to a file, hearing it as a live player: never ahead.
 
@@ -79,7 +83,12 @@ def render(
         song=song,
         wait=wait,
         with_player=with_player,
+        ignore_controls=ignore_controls,
     )
     written = ", ".join(str(path) for path in (output, log, midi_out, plot) if path)
     bars = sum(beat.beat == 1 for beat in take.beats)
     print(printable(f"{bars} bars: {written}"))
+    if take.obeyed:
+        print("Obeyed these controls in the file; --ignore-controls passes over them:")
+    for tally in take.obeyed:
+        print(f"  {describe_tally(tally.message, tally.channel, tally.control, tally.times)}")

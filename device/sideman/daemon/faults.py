@@ -31,7 +31,9 @@ class Faults:
         self._faults[key] = _Fault(text, detail, until)
 
     def clear(self, key: str) -> None:
+        """If it is reported again, it is logged again."""
         self._faults.pop(key, None)
+        self._logged.pop(key, None)
 
     def replace(self, group: str, texts: list[str]) -> None:
         """Make `texts` the only faults of their group."""

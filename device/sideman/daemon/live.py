@@ -224,8 +224,11 @@ class Daemon:
         self._powering_off = True
 
     def status(self) -> dict[str, Any]:
+        engine = structs.asdict(self.host.status)
+        del engine["ports"]  # `midi_ports` has them, with their roles
         return {
-            **structs.asdict(self.host.status),
+            **engine,
+            "settings_format": self.host.assets.settings.format,
             "audio": str(self.output.card or ""),
             **self.peripherals.status(),
             "seconds": round(self.host.frame / RATE, 3),

@@ -12,13 +12,14 @@ class Monitor:
         self._host = host
         self._faults = faults
         self._frame = -1
-        self._notice = ""
+        self._notice = ("", 0)
         self._late_decisions = 0
 
     def step(self) -> None:
         self._notify_watchdog()
         self._report_notice()
         self._report_late_decisions()
+        self._report_silence()
         self._faults.log()
 
     def _notify_watchdog(self) -> None:
@@ -29,10 +30,18 @@ class Monitor:
             systemd.notify("WATCHDOG=1")
 
     def _report_notice(self) -> None:
-        notice = self._host.status.notice
-        if notice and notice != self._notice:
+        status = self._host.status
+        notice = status.notice
+        if notice and (notice, status.notices) != self._notice:
+            self._faults.clear("notice")
             self._faults.report("notice", notice[:1].upper() + notice[1:], brief=True)
-        self._notice = notice
+        self._notice = (notice, status.notices)
+
+    def _report_silence(self) -> None:
+        if round(self._host.status.volume, 2) == 0:
+            self._faults.report("volume", "Silent: the volume is 0")
+        else:
+            self._faults.clear("volume")
 
     def _report_late_decisions(self) -> None:
         late_decisions = self._host.status.late_decisions

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from sideman.daemon.audio.engine_host import EngineHost
 from sideman.daemon.faults import Faults
 from sideman.daemon.midi import ports
+from sideman.daemon.midi.port_status import list_ports
 from sideman.daemon.panel import panel
 from sideman.daemon.settings import Settings
 from sideman.daemon.threads import Threads
@@ -34,13 +35,14 @@ class Peripherals:
         shut_down: Callable[[], None],
         message: Callable[[], tuple[str, float]],
     ) -> None:
+        self._host = host
         self.keyboards: ports.PortWatcher | None = None
         self.panel: panel.Panel | None = None
         self.display: Display | None = None
         self.capture: AudioCapture | None = None
         try:
             if settings.midi.api != "none":
-                self.keyboards = ports.PortWatcher(settings.midi, host, faults)
+                self.keyboards = ports.PortWatcher(settings.midi, host, faults, settings.hears_daw_ports)
         except OSError as error:
             _log.info("no MIDI keyboard (%s): playing on without one", error)
         try:
@@ -81,11 +83,21 @@ class Peripherals:
         return {
             "midi_inputs": self.keyboards.ports.inputs if self.keyboards else [],
             "midi_outputs": self.keyboards.ports.outputs if self.keyboards else [],
+            "midi_ports": self._midi_ports(),
             "panel": bool(self.panel),
             "pots": bool(self.panel and self.panel.has_pots),
             "display": bool(self.display and self.display.oled),
             "capture": str(capture_card or ""),
         }
+
+    def _midi_ports(self) -> list[dict[str, Any]]:
+        if not self.keyboards:
+            return []
+        host = self._host
+        found = self.keyboards.ports
+        return list_ports(
+            found.inputs, found.left_out, host.status.ports, host.assets.settings, host.snapshot.instruments
+        )
 
     def close(self) -> None:
         for each in (self.keyboards, self.panel, self.display, self.capture):

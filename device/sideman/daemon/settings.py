@@ -31,6 +31,7 @@ class MidiSettings(Struct, frozen=True, kw_only=True):
     api: Literal["alsa", "jack", "auto", "none"] = "auto"
     inputs: tuple[str, ...] = ()
     ignore: tuple[str, ...] = ("Midi Through",)
+    daw_ports: bool = False
     outputs: tuple[str, ...] = ()
     clock_out: bool = True
     drums_out: bool = True
@@ -83,6 +84,10 @@ class Settings(EngineSettings, frozen=True, kw_only=True):
     display: DisplaySettings = DisplaySettings()
     capture: CaptureSettings = CaptureSettings()
     gigs: GigSettings = GigSettings()
+
+    @property
+    def hears_daw_ports(self) -> bool:
+        return self.midi.daw_ports or self.format == 1
 
 
 def default_text() -> str:

@@ -5,6 +5,7 @@ flood cannot hold up the audio, and its timestamps survive.
 """
 
 import os
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -19,13 +20,27 @@ OWN_NAME = "Sideman"
 SEQUENCER = Path("/dev/snd/seq")
 MOST_PER_POLL = 256
 
+_DAW_PORT = re.compile(
+    r"(?<![a-z])(daw|mcu|hui|incontrol|transport|mackie(?!.*(onyx|profx))|mpk\w* remote)(?![a-z])",
+    re.IGNORECASE,
+)
+"""Such a port sends its buttons as notes. Mackie's Onyx and ProFX are sound cards."""
+
 
 class MidiPorts:
     """Raises OSError, with the cause in plain words, where there is no sequencer."""
 
     def __init__(
-        self, api: str, inputs: Iterable[str] = (), ignore: Iterable[str] = (), outputs: Iterable[str] = ()
+        self,
+        api: str,
+        inputs: Iterable[str] = (),
+        ignore: Iterable[str] = (),
+        outputs: Iterable[str] = (),
+        daw_ports: bool = True,
     ) -> None:
+        self._daw_ports = daw_ports
+        self.left_out: list[str] = []
+        """The DAW ports that the last scan found and did not connect."""
         self._inputs = tuple(inputs)
         self._ignore = tuple(ignore)
         self._outputs = tuple(outputs)
@@ -65,7 +80,17 @@ class MidiPorts:
         """Connect what has been plugged in, and return the inputs that have been unplugged."""
         if self._out:
             self._out.scan(lambda name: _holds(name, self._outputs) and not name.startswith(OWN_NAME))
-        return self._in.scan(self._is_player)
+        lost = self._in.scan(lambda name: self._is_player(name) and not self._is_left_out(name))
+        self.left_out = [
+            name for name in self._in.present if self._is_player(name) and self._is_left_out(name)
+        ]
+        return lost
+
+    def _is_left_out(self, name: str) -> bool:
+        """A DAW port is heard if `inputs` names it as one, and not only by its keyboard's name."""
+        if self._daw_ports or not is_daw_port(name):
+            return False
+        return not _holds(name, tuple(filter(is_daw_port, self._inputs)))
 
     def _is_player(self, name: str) -> bool:
         if name.startswith(OWN_NAME) or _holds(name, self._ignore):
@@ -109,6 +134,10 @@ class MidiPorts:
             self._out.delete()
         self._own.delete()
         self._wiring.close()
+
+
+def is_daw_port(name: str) -> bool:
+    return bool(_DAW_PORT.search(name))
 
 
 def _holds(name: str, parts: tuple[str, ...]) -> bool:

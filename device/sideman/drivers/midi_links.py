@@ -35,6 +35,8 @@ class Links:
         self._lister = make(f"{prefix} scout")
         self.open: dict[str, Link] = {}
         """Replaced whole and never changed, so that other threads can go through it."""
+        self.present: list[str] = []
+        """Every port that the last scan saw, wanted or not."""
         self.using = threading.Lock()
 
     def _new(self, number: int) -> Link:
@@ -43,7 +45,8 @@ class Links:
 
     def scan(self, wanted: Callable[[str], bool]) -> list[str]:
         """Match the links to the ports that exist, and return those that were lost."""
-        names = [name for name in self._lister.get_ports() if name and wanted(name)]
+        self.present = [name for name in self._lister.get_ports() if name]
+        names = [name for name in self.present if wanted(name)]
         lost = [
             name
             for name, link in self.open.items()

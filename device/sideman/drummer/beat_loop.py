@@ -17,8 +17,10 @@ from sideman.drummer.choosing.decision import DecisionJob, DecisionRequest, Subm
 from sideman.drummer.choosing.player_state import PlayerState
 from sideman.drummer.clocks.midi_sync import ClockOut
 from sideman.drummer.clocks.transport import Transport
-from sideman.drummer.events import Beat
+from sideman.drummer.control.controls import FASTEST_BPM, SLOWEST_BPM
+from sideman.drummer.events import Bar, Beat
 from sideman.drummer.setup.assets import Assets
+from sideman.drummer.song.bar_plan import BarPlan
 from sideman.drummer.song.form import Cue, Form, Mood
 from sideman.drummer.song.songs import Song
 from sideman.drummer.sound.beat_strokes import BeatStrokes
@@ -42,6 +44,8 @@ class BeatLoop:
         self.next_song: Song | None = None
         """Takes over at the bar line."""
         self.form: Form | None = None
+        self.bar_plan: BarPlan | None = None
+        """The bars of the file that is being played, if they differ in length."""
         self.locked = False
         self.late_decisions = 0
         self.last_frame = math.inf
@@ -125,18 +129,48 @@ class BeatLoop:
             self._ask(now)
 
     def _begin(self, now: int, count_in_bars: int, beat: int, part: int) -> None:
+        first_bar = None
+        if self.bar_plan:
+            first_bar, beat = self._enter_plan(self.bar_plan, count_in_bars, beat)
         beats, note = self._assets.metre(self.song)
         part = min(part, len(self.song.parts) - 1)
         self.form = Form(self._assets.phrasing, self._rng, beats, count_in_bars, part)
         self.form.seek(beat)
+        pickup_beats = 0
+        if first_bar and first_bar.is_pickup:
+            self.form.set_bar(beats, is_pickup=True)
+            pickup_beats = beats
         self._takes = self._takes + 1
         self._began = self.transport.next_frame
         self.transport.set_beat_note(note)
         self.drive()
         self.player_state.new_song(now)
-        origin = self.transport.beats_played + count_in_bars * beats - beat
+        origin = self.transport.beats_played + count_in_bars * beats + pickup_beats - beat
         self.answers.new_song(now, self.song, origin)
         self.scenes.cue(now, self.song.scene, playing=True)
+
+    def _enter_plan(self, plan: BarPlan, count_in_bars: int, beat: int) -> tuple[Bar | None, int]:
+        """Take the metre and tempo of the file's bar at which the song comes in; return it and the beat."""
+        beats, _ = self._assets.metre(self.song)
+        count_in_frames = count_in_bars * beats * 60 * RATE / self.song.tempo
+        bar, beat_in_bar = plan.enter(self.transport.next_frame + count_in_frames)
+        if count_in_bars:  # it is counted in the song's metre, and the file's bar follows it
+            plan.hold()
+            return None, beat
+        self.change(metre=f"{bar.beats}/{bar.note}", tempo=bar.bpm)
+        return bar, beat_in_bar
+
+    def _follow_plan(self, form: Form, bar: Bar) -> None:
+        """Change to a bar's metre, just before it is first asked for. A quarter note keeps its length."""
+        beats, note = self._assets.metre(self.song)
+        if (bar.beats, bar.note) == (beats, note):
+            return
+        bpm = min(max(self.bpm * bar.note / note, SLOWEST_BPM), FASTEST_BPM)
+        self.change(metre=f"{bar.beats}/{bar.note}", tempo=bpm)
+        form.set_metre(bar.beats)
+        self.transport.set_beat_note(bar.note)
+        if bar.note != note or self.transport.source == "follow":
+            self.drive()
 
     def _ask(self, now: int) -> None:
         assert self.form
@@ -233,3 +267,5 @@ class BeatLoop:
             self.scenes.set_input(name, value)
         if cue.role == "last":
             self.stop(now, dead=False)
+        elif self.bar_plan and self.form and self.form.beat == 0 and not self.form.is_counting_in:
+            self._follow_plan(self.form, self.bar_plan.next_bar())

@@ -9,6 +9,8 @@ import math
 from collections.abc import Callable
 from itertools import count
 
+from msgspec.structs import replace
+
 from sideman.base.errors import SidemanError
 from sideman.drummer import status
 from sideman.drummer.beat_loop import BeatLoop
@@ -16,7 +18,7 @@ from sideman.drummer.choosing.chooser import Chooser
 from sideman.drummer.choosing.decision import Submit
 from sideman.drummer.control.actions import Actions, gain
 from sideman.drummer.event_router import EventRouter
-from sideman.drummer.events import Block, Control, Event, Midi, Snapshot, Status
+from sideman.drummer.events import Block, Control, Edit, Event, Midi, Snapshot, Status
 from sideman.drummer.midi_messages import ALL_NOTES_OFF
 from sideman.drummer.setup.assets import Assets
 from sideman.drummer.sound.scheduler import Scheduler
@@ -36,12 +38,13 @@ class Engine:
         self._now = frame
         """How far `process` has got within a block."""
         self.notice = ""
+        self._notices = 0
         self._assets = assets
         self._mixer = Mixer(assets.bank.sounds, drummer.voices, frame, gain(drummer.volume))
         self._scheduler = Scheduler(assets.bank, self._mixer)
         self._beat_loop = BeatLoop(assets, self._scheduler, submit or _run_at_once, self._complain)
         self._actions = Actions(assets, self._beat_loop, self._scheduler)
-        self._router = EventRouter(assets, self._beat_loop, self._actions, self._scheduler)
+        self._router = EventRouter(assets, self._beat_loop, self._actions, self._scheduler, self._complain)
         self._events: list[tuple[int, int, Event]] = []
         self._order = count()
         self.lookahead_frames = self._beat_loop.lookahead_frames
@@ -76,17 +79,35 @@ class Engine:
     def thin_scene(self, amount: float) -> None:
         self._beat_loop.scenes.thin(amount)
 
+    def ignore_midi_controls(self) -> None:
+        self._router.gate.is_shut = True
+
+    def hear_as_version_1(self) -> None:
+        """Take pedals and learning as they were taken when a version 1 gig was played."""
+        self._actions.midi_map.is_version_1 = True
+
     def status(self) -> Status:
-        return status.status(self._beat_loop, self._actions, self._assets, self.notice)
+        song = status.status(self._beat_loop, self._actions, self._assets, self.notice)
+        return replace(song, notices=self._notices, ports=self._router.gate.activity.status())
 
     def snapshot(self) -> Snapshot:
-        return status.snapshot(self._beat_loop, self._actions)
+        return replace(
+            status.snapshot(self._beat_loop, self._actions),
+            instruments=self._router.gate.roles.instruments,
+            port_changes=self._router.gate.take_back.changes,
+            edits=self._router.edits.made,
+        )
 
     def restore(self, snapshot: Snapshot) -> None:
         """Put the controls back, passing over what is no longer loaded, and play on if it was playing."""
+        for personality, edits in snapshot.edits.items():
+            for edit in filter(None, edits):
+                self._hear(Edit(self.frame, personality, edit))
         for name, value in status.moves_of(snapshot):
             self._hear(Control(self.frame, name, value))
         self._actions.midi_map.relearn(snapshot.learned)
+        self._router.gate.roles.instruments = snapshot.instruments
+        self._router.gate.take_back.changes = status.sound_changes(snapshot)
         if snapshot.playing:
             self._beat_loop.start(self.frame, self.frame + self.lookahead_frames, part=max(snapshot.part, 0))
 
@@ -120,3 +141,4 @@ class Engine:
 
     def _complain(self, notice: str) -> None:
         self.notice = notice
+        self._notices += 1

@@ -4,23 +4,30 @@ Throughout, `now` is the frame at which the engine acts, and `frame` is the earl
 really happened.
 """
 
+from collections.abc import Callable
+
 from sideman.drummer.beat_loop import BeatLoop
+from sideman.drummer.choosing.personality.edits import Edits
+from sideman.drummer.clocks.master import ClockMaster
 from sideman.drummer.clocks.midi import PULSES_PER_QUARTER
 from sideman.drummer.clocks.midi_sync import ClockIn
 from sideman.drummer.control.actions import Actions
 from sideman.drummer.control.cue_in import CueIn
-from sideman.drummer.events import Control, Event, Onset
+from sideman.drummer.events import Bars, Control, Edit, Event, Onset, PortMidi
 from sideman.drummer.midi_messages import (
     ALL_NOTES_OFF,
     CONTROL_CHANGE,
     PROGRAM_CHANGE,
     STOP,
     SYSTEM,
+    channel_of,
     is_note_on,
     is_whole,
     kind_of,
 )
+from sideman.drummer.ports.gate import ControlGate
 from sideman.drummer.setup.assets import Assets
+from sideman.drummer.song.bar_plan import BarPlan
 from sideman.drummer.sound.keys import Keys
 from sideman.drummer.sound.scheduler import SOON_FRAMES, Scheduler
 from sideman.dsp.sounds import RATE
@@ -29,11 +36,22 @@ _FIRST_KEY_TAG = 128
 
 
 class EventRouter:
-    def __init__(self, assets: Assets, beat_loop: BeatLoop, actions: Actions, scheduler: Scheduler) -> None:
+    def __init__(
+        self,
+        assets: Assets,
+        beat_loop: BeatLoop,
+        actions: Actions,
+        scheduler: Scheduler,
+        complain: Callable[[str], None] = lambda notice: None,
+    ) -> None:
         self._assets = assets
         self._beat_loop = beat_loop
         self._actions = actions
+        self._complain = complain
+        self.gate = ControlGate(assets, beat_loop, actions)
+        self.edits = Edits(assets)
         self._keys = Keys(scheduler, _FIRST_KEY_TAG)
+        self._clock_master = ClockMaster(beat_loop.transport.pulses)
         self._clock_in = ClockIn(beat_loop.transport)
         self._cue_in = CueIn(assets.settings.hands_free.start_on)
 
@@ -44,28 +62,28 @@ class EventRouter:
             self._actions.apply([(event.name, event.value)], now, event.late)
         elif isinstance(event, Onset):
             self._note(now, frame, event.pitch, event.velocity)
+        elif isinstance(event, Edit):
+            self.edits.apply(event)
+        elif isinstance(event, Bars):
+            self._beat_loop.bar_plan = BarPlan(event)
         elif is_whole(event.data):
-            self._midi(now, frame, event.data)
+            self._midi(now, frame, event.data, event.port if isinstance(event, PortMidi) else "")
 
-    def _midi(self, now: int, frame: int, message: bytes) -> None:
+    def _midi(self, now: int, frame: int, message: bytes, port: str) -> None:
+        self.gate.activity.of(port).hear(message)
         kind = kind_of(message)
         if kind == SYSTEM:
-            self._sync(now, frame, message)
-        elif kind == PROGRAM_CHANGE:
-            if self._assets.has_setlist:
-                self._actions.apply([("song", str(message[1] + 1))], now)
-        else:
-            self._control_or_playing(now, frame, message)
+            if self._clock_master.accepts(port, message, frame):
+                self._sync(now, frame, message)
+        elif not self.gate.hear(now, frame, message, port) and kind != PROGRAM_CHANGE:
+            if notice := self.gate.hear_playing(now, message, port):
+                self._complain(notice)
+            self._playing(now, frame, message)
         if kind == CONTROL_CHANGE:
             self._beat_loop.scenes.set_input(f"cc{message[1]}", message[2] / 127)
 
-    def _control_or_playing(self, now: int, frame: int, message: bytes) -> None:
-        moves = self._actions.midi_map.translate(message)
-        if moves is not None:
-            self._actions.apply(moves, now, now - frame)
-            return
-        channel = (message[0] & 0x0F) + 1
-        if channel in self._assets.settings.drummer.ignore_channels:
+    def _playing(self, now: int, frame: int, message: bytes) -> None:
+        if channel_of(message) in self._assets.settings.drummer.ignore_channels:
             return
         starts_a_note = is_note_on(message)
         if starts_a_note:

@@ -9,7 +9,12 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
+from sideman.drummer.choosing.personality.personality import Personality
 from sideman.dsp.sounds import Audio
+
+Value = float | str | None
+Changes = dict[str, tuple[Value, Value]]
+"""For each control that a port has moved, where it stood before, and where the port left it."""
 
 
 class Midi(NamedTuple):
@@ -18,6 +23,15 @@ class Midi(NamedTuple):
     frame: int
     data: bytes
     late: int = 0
+
+
+class PortMidi(NamedTuple):
+    """A raw MIDI message from a port. One that comes in as plain `Midi` is from a file."""
+
+    frame: int
+    data: bytes
+    late: int = 0
+    port: str = ""
 
 
 class Onset(NamedTuple):
@@ -38,7 +52,37 @@ class Control(NamedTuple):
     late: int = 0
 
 
-Event = Midi | Onset | Control
+class Edit(NamedTuple):
+    """A `KEY=VALUE` edit to a personality. With no `edit`, the personality is read afresh."""
+
+    frame: int
+    name: str
+    edit: str
+    late: int = 0
+    ready: tuple[str, Personality] | None = None
+    """The personality's name and the result, if they were worked out away from the audio thread."""
+
+
+class Bar(NamedTuple):
+    """A bar of a file. `frame` counts from the file's start, and `note` is 4 if a beat is a quarter."""
+
+    frame: int
+    beats: int
+    note: int
+    bpm: float
+    is_pickup: bool = False
+
+
+class Bars(NamedTuple):
+    """The bars of a file whose time signature changes, and which starts `lead_frames` after `frame`."""
+
+    frame: int
+    bars: tuple[Bar, ...]
+    lead_frames: int
+    late: int = 0
+
+
+Event = Midi | PortMidi | Onset | Control | Edit | Bars
 
 
 class Beat(Struct):
@@ -74,6 +118,28 @@ class Snapshot(Struct, frozen=True, kw_only=True):
     part: int = 0
     controls: dict[str, float | str] = {}
     learned: dict[str, str] = {}
+    instruments: tuple[str, ...] = ()
+    """The lasting names of the ports that have played notes."""
+    port_changes: dict[str, Changes] = {}
+    """What each port that has played no note has moved."""
+    edits: dict[str, tuple[str, ...]] = {}
+    """The edits made to each personality."""
+
+
+class Tally(Struct, frozen=True):
+    """How often a message, such as `CC 80`, came on a channel, and the control that it stands for."""
+
+    message: str
+    channel: int
+    control: str
+    times: int
+
+
+class PortStatus(Struct, frozen=True, kw_only=True):
+    sends: tuple[str, ...] = ()
+    notes_by_channel: dict[str, int] = {}
+    obeyed: tuple[Tally, ...] = ()
+    passed_over: tuple[Tally, ...] = ()
 
 
 class Status(Struct, frozen=True, kw_only=True):
@@ -110,3 +176,7 @@ class Status(Struct, frozen=True, kw_only=True):
     """How many times a control has been set: a change means that `moved` is fresh."""
     notice: str
     """The last thing that went wrong inside the engine, in plain words."""
+    notices: int = 0
+    """How many times something has: a change means that `notice` is fresh."""
+    ports: dict[str, PortStatus] = {}
+    """What each port has sent, by its lasting name. A file's name is empty."""

@@ -24,6 +24,11 @@ def kind_of(message: Sequence[int]) -> int:
     return message[0] & 0xF0
 
 
+def channel_of(message: Sequence[int]) -> int:
+    """From 1 to 16."""
+    return (message[0] & 0x0F) + 1
+
+
 def is_note_on(message: Sequence[int]) -> bool:
     return kind_of(message) == NOTE_ON and message[2] > 0
 

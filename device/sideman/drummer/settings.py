@@ -5,9 +5,10 @@ from typing import Annotated, ClassVar, Literal
 from msgspec import Meta, Struct
 
 from sideman.drummer.control.midi_map import parse_bindings
-from sideman.drummer.song.songs import Format, Level, Song
+from sideman.drummer.song.songs import Level, Song
 
 NO_SETLIST = "-"
+FORMAT = 2
 
 
 class Drummer(Struct, frozen=True, kw_only=True):
@@ -47,14 +48,26 @@ class HandsFree(Struct, frozen=True, kw_only=True):
     double_tap_ms: Annotated[float, Meta(ge=100, le=1000)] = 400.0
 
 
+class Keyboards(Struct, frozen=True, kw_only=True):
+    control_channel: Annotated[int, Meta(ge=0, le=16)] = 16
+    """An instrument's CCs and program changes are obeyed on this channel; 0 is none."""
+    instruments: tuple[str, ...] = ()
+    """Ports whose names hold one of these are instruments, even before they play."""
+    controllers: tuple[str, ...] = ()
+    """Ports whose names hold one of these are obeyed on every channel, even if they play."""
+    program_changes: bool = True
+
+
 class EngineSettings(Struct, frozen=True, kw_only=True):
-    format: Format = 1
+    format: Annotated[int, Meta(ge=1, le=FORMAT)] = FORMAT
+    """In format 1 an instrument's own CCs and program changes are obeyed, and DAW ports are heard."""
     song: Song = Song()
     """The song with no set list, and what a set list's songs leave out."""
     drummer: Drummer = Drummer()
     hands_free: HandsFree = HandsFree()
     controls: dict[str, str] = {}
     """Remapped controls: `footswitch = "cc 64"`, `fill = "note 21"`, `pause = "none"`."""
+    keyboards: Keyboards = Keyboards()
 
     def __post_init__(self) -> None:
         parse_bindings(self.controls)

@@ -7,7 +7,7 @@ from sideman.drummer.beat_loop import BeatLoop
 from sideman.drummer.control.actions import SONG_SWITCHES, SONG_VALUES, Actions
 from sideman.drummer.control.controls import parse
 from sideman.drummer.control.midi_map import Move
-from sideman.drummer.events import Snapshot, Status
+from sideman.drummer.events import Changes, Snapshot, Status, Value
 from sideman.drummer.setup.assets import Assets
 
 
@@ -26,7 +26,7 @@ def status(beat_loop: BeatLoop, actions: Actions, assets: Assets, notice: str) -
         personality=song.personality,
         bar=form.last.bar + 1 if form else 0,
         beat=form.last.beat + 1 if form else 0,
-        beats=form.beats if form else assets.metre(song)[0],
+        beats=form.last.beats if form else assets.metre(song)[0],
         role=form.last.role if form else "",
         tempo=round(beat_loop.bpm, 2),
         clock=song.clock,
@@ -72,5 +72,26 @@ def moves_of(snapshot: Snapshot) -> list[Move]:
         moves.append(("song", snapshot.song))
     for name, value in snapshot.controls.items():
         with suppress(SidemanError):
-            moves.append(parse(name, value if isinstance(value, str) else f"{value:.17g}"))
+            moves.append(_parsed(name, value))
     return moves
+
+
+def sound_changes(snapshot: Snapshot) -> dict[str, Changes]:
+    """What the ports have moved, checked in the same way."""
+    return {
+        port: {name: change for name, change in changes.items() if _can_be_set(name, change[0])}
+        for port, changes in snapshot.port_changes.items()
+    }
+
+
+def _can_be_set(name: str, value: Value) -> bool:
+    if value is None:
+        return name == "swing"
+    try:
+        return _parsed(name, value) == (name, value)
+    except SidemanError:
+        return False
+
+
+def _parsed(name: str, value: float | str) -> Move:
+    return parse(name, value if isinstance(value, str) else f"{value:.17g}")

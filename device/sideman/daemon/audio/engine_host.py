@@ -12,6 +12,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
+from msgspec.structs import replace
 
 from sideman.daemon.audio.inbox import Inbox
 from sideman.daemon.audio.timeline import OutputTimeline
@@ -19,7 +20,7 @@ from sideman.daemon.faults import Faults, where
 from sideman.daemon.storage.recorder import GigRecorder
 from sideman.daemon.threads import Jobs
 from sideman.drummer.engine import Engine
-from sideman.drummer.events import Beat, Control, Event, Midi, Snapshot
+from sideman.drummer.events import Bars, Beat, Control, Event, Midi, Snapshot
 from sideman.dsp.sounds import RATE, Audio
 
 if TYPE_CHECKING:
@@ -70,6 +71,8 @@ class EngineHost:
 
     def _start_engine(self, assets: Assets, snapshot: Snapshot | None) -> None:
         engine = Engine(assets, self._jobs.submit, self.frame)
+        if snapshot and snapshot.song and all(song.name != snapshot.song for song in assets.songs):
+            snapshot = replace(snapshot, song="")  # a new set list has dropped it, which is no fault
         if snapshot:
             engine.restore(snapshot)
         self.assets = assets
@@ -147,6 +150,8 @@ class EngineHost:
         self.part = None
         if self.ends_with_part:
             self._engine.finish_at(self.part_ends - RATE // 50)
+        if part.bars:
+            self._send(Bars(self.frame, part.bars, self._engine.lookahead_frames))
         self._send(Control(self.frame, "play"))
 
     def _listen(self, frames: int) -> None:

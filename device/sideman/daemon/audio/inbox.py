@@ -10,7 +10,7 @@ from collections import deque
 from collections.abc import Iterator
 
 from sideman.daemon.faults import Faults
-from sideman.drummer.events import Control, Event, Midi, Onset
+from sideman.drummer.events import Control, Edit, Event, Midi, Onset, PortMidi
 from sideman.drummer.midi_messages import ALL_NOTES_OFF, CONTINUE, POSITION, PULSE, START, STOP, is_whole
 
 MESSAGES_A_SECOND = 600.0
@@ -44,7 +44,7 @@ class _RateLimit:
 class Inbox:
     def __init__(self, faults: Faults) -> None:
         self._faults = faults
-        self._controls: deque[tuple[int, float, Control]] = deque(maxlen=256)
+        self._controls: deque[tuple[int, float, Control | Edit]] = deque(maxlen=256)
         self._playing: deque[tuple[float, Event]] = deque(maxlen=1024)
         self._limits: dict[tuple[str, bool], _RateLimit] = {}
         self._tickets = itertools.count(1)
@@ -55,10 +55,13 @@ class Inbox:
 
     def control(self, name: str, value: float | str | None = None, moment: float | None = None) -> int:
         """Queue a control from any thread, and return its ticket."""
+        return self.command(Control(0, name, value), moment)
+
+    def command(self, event: Control | Edit, moment: float | None = None) -> int:
         ticket = next(self._tickets)
         if moment is None:
             moment = time.monotonic()
-        self._controls.append((ticket, moment, Control(0, name, value)))
+        self._controls.append((ticket, moment, event))
         return ticket
 
     def onset(self, moment: float, pitch: int, velocity: int) -> None:
@@ -77,7 +80,7 @@ class Inbox:
             if not limit.take(now):
                 self._drop(port, now)
             elif is_whole(data):
-                self._playing.append((moment, Midi(0, bytes(data))))
+                self._playing.append((moment, PortMidi(0, bytes(data), port=port)))
         if self._flooded is not None and now - self._flooded > CALM_SECONDS:
             self._flooded = None
             self.player_gone()  # some note-offs were among the dropped

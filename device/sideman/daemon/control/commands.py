@@ -11,6 +11,7 @@ from msgspec import Struct
 from sideman.base.errors import SidemanError, describe
 from sideman.base.text import printable
 from sideman.daemon.audio.engine_host import EngineHost
+from sideman.drummer.choosing.personality.edits import prepare_edit
 from sideman.drummer.choosing.personality.library import installed
 from sideman.drummer.control.controls import parse
 
@@ -74,24 +75,34 @@ class Commands:
             typed = f"{request.value:g}" if isinstance(request.value, float) else request.value
             name, value = parse(request.control, typed)
             if name == "personality" and not str(value).isdecimal():
-                value = self._personality(str(value))
-            assets.check(name, value)
+                value = self._read_personality(str(value))
+            else:
+                assets.check(name, value)
             self._set(name, value)
         elif isinstance(request, _Edit):
-            self._set("personality", assets.edit_personality(self._host.status.personality, request.edit))
+            if not request.edit:
+                raise SidemanError("edit: needs KEY=VALUE")
+            self._set("personality", self._edit(self._host.status.personality, request.edit))
         elif isinstance(request, _Message):
             self.message = (printable(request.text[:MOST_MESSAGE_LETTERS]), time.monotonic())
         elif isinstance(request, _Reload):
             self._reload()
 
-    def _personality(self, name: str) -> str:
+    def _read_personality(self, name: str) -> str:
         """Read afresh, so that naming one again picks up an edit to its file."""
         try:
-            return self._host.assets.load_personality(name)
+            return self._edit(name, "")
         except SidemanError:
             if name in self._host.assets.personalities and name not in installed():
                 return name  # it came from a file elsewhere
             raise
+
+    def _edit(self, name: str, edit: str) -> str:
+        """Queue the edit, so that the gig records it. Return the personality's name."""
+        event = prepare_edit(self._host.assets, name, edit)
+        self._host.inbox.command(event)
+        assert event.ready
+        return event.ready[0]
 
     def _set(self, name: str, value: float | str | None) -> None:
         ticket = self._host.inbox.control(name, value)

@@ -16,8 +16,10 @@ _log = logging.getLogger(__name__)
 class PortWatcher:
     """Raises OSError where there is no sequencer."""
 
-    def __init__(self, chosen: settings.MidiSettings, host: EngineHost, faults: Faults) -> None:
-        self.ports = MidiPorts(chosen.api, chosen.inputs, chosen.ignore, chosen.outputs)
+    def __init__(
+        self, chosen: settings.MidiSettings, host: EngineHost, faults: Faults, daw_ports: bool = True
+    ) -> None:
+        self.ports = MidiPorts(chosen.api, chosen.inputs, chosen.ignore, chosen.outputs, daw_ports)
         self.sender = Sender(self.ports.send, host.timeline, chosen)
         self._host = host
         self._faults = faults

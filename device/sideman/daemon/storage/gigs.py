@@ -3,6 +3,9 @@
 A `.gig` file is JSON lines: a head with the settings and controls, then one line for each event, such as
 `["midi", 48000, 900, "903c64"]` (kind, frame, lateness, value). Lines are only appended, so a file that
 a power cut has cut off reads up to its last whole line.
+
+Version 2 adds three kinds: `port` names the port of the `midi` lines after it, `edit` changes a
+personality, and `bars` has the bars of a file that was played.
 """
 
 from pathlib import Path
@@ -13,13 +16,14 @@ from msgspec import Struct
 
 from sideman.base.errors import SidemanError
 from sideman.base.files import read_bytes
-from sideman.drummer.control.controls import parse
-from sideman.drummer.events import Control, Event, Midi, Onset, Snapshot
+from sideman.corpus.units import MAX_BEATS
+from sideman.drummer.control.controls import FASTEST_BPM, SLOWEST_BPM, parse
+from sideman.drummer.events import Bar, Bars, Control, Edit, Event, Midi, Onset, PortMidi, Snapshot
 from sideman.drummer.midi_messages import is_whole
 from sideman.drummer.settings import EngineSettings
 from sideman.dsp.sounds import RATE
 
-FORMAT = 1
+FORMAT = 2
 KIND = "sideman gig"
 MOST_FILE_BYTES = 8 * 2**20
 LONGEST_FRAMES = 3600 * RATE
@@ -30,6 +34,7 @@ class Gig(NamedTuple):
     snapshot: Snapshot
     events: list[Event]
     frames: int
+    format: int = FORMAT
 
 
 class _Mark(Struct):
@@ -47,18 +52,26 @@ def event_line(item: Event | int, start: int) -> bytes:
     return msgspec.json.encode(_row(item, start)) + b"\n"
 
 
+def port_line(port: str, frame: int) -> bytes:
+    return msgspec.json.encode(("port", frame, 0, port)) + b"\n"
+
+
 def _row(item: Event | int, start: int) -> tuple[object, ...]:
     if isinstance(item, int):
         return "time", item - start, 0
-    if isinstance(item, Midi):
+    if isinstance(item, Midi | PortMidi):
         return "midi", item.frame - start, item.late, item.data.hex()
     if isinstance(item, Onset):
         return "onset", item.frame - start, item.late, int(item.pitch), int(item.velocity)
+    if isinstance(item, Edit):
+        return "edit", item.frame - start, item.late, item.name, item.edit
+    if isinstance(item, Bars):
+        return "bars", item.frame - start, item.late, item.lead_frames, item.bars
     return "control", item.frame - start, item.late, item.name, item.value
 
 
-def _event(line: bytes) -> tuple[int, Event | None]:
-    """A line's frame and event. Raises ValueError for a line that is neither an event nor a time."""
+def _event(line: bytes) -> tuple[int, Event | str | None]:
+    """A line's frame, and its event or port. Raises ValueError unless it is one of those or a time."""
     match msgspec.json.decode(line):
         case [str(kind), int(frame), int(late), *rest]:
             if 0 <= frame <= 2 * LONGEST_FRAMES and 0 <= late < 2**31:
@@ -66,7 +79,7 @@ def _event(line: bytes) -> tuple[int, Event | None]:
     raise ValueError
 
 
-def _event_from(row: list[object], frame: int, late: int) -> Event | None:
+def _event_from(row: list[object], frame: int, late: int) -> Event | str | None:
     match row:
         case ["time"]:
             return None
@@ -76,7 +89,20 @@ def _event_from(row: list[object], frame: int, late: int) -> Event | None:
             return Onset(frame, pitch, velocity, late)
         case ["control", str(name), None | float() | int() | str() as value] if _is_control(name, value):
             return Control(frame, name, value, late)
+        case ["port", str(port)]:
+            return port
+        case ["edit", str(name), str(edit)]:
+            return Edit(frame, name, edit, late)
+        case ["bars", int(lead_frames), [_, *_] as rows] if 0 <= lead_frames <= LONGEST_FRAMES:
+            bars = msgspec.convert(rows, tuple[Bar, ...])
+            if all(map(_is_bar, bars)):
+                return Bars(frame, bars, lead_frames, late)
     raise ValueError
+
+
+def _is_bar(bar: Bar) -> bool:
+    is_metre = 1 <= bar.beats <= MAX_BEATS and bar.note in (4, 8, 16, 32)
+    return is_metre and 0 <= bar.frame < 2**40 and SLOWEST_BPM <= bar.bpm <= FASTEST_BPM
 
 
 def _is_control(name: str, value: float | str | None) -> bool:
@@ -101,7 +127,8 @@ def read_gig(path: Path) -> Gig:
         head = msgspec.json.decode(first, type=Head)
     except (msgspec.DecodeError, ValueError, RecursionError) as error:
         raise SidemanError(f"{path}: is not a recorded gig: {error}") from None
-    events = []
+    events: list[Event] = []
+    port = ""
     frames = 0
     for number, line in enumerate(lines, 2):
         try:
@@ -111,6 +138,11 @@ def read_gig(path: Path) -> Gig:
                 break
             raise SidemanError(f"{path}, line {number}: is not an event") from None
         frames = max(frames, frame + 1)
-        if event:
+        if isinstance(event, str):
+            port = event
+        elif isinstance(event, Midi) and port:
+            events.append(PortMidi(*event, port))
+        elif event:
             events.append(event)
-    return Gig(head.settings, head.snapshot, sorted(events, key=lambda event: event.frame), frames)
+    events.sort(key=lambda event: event.frame)
+    return Gig(head.settings, head.snapshot, events, frames, head.format)

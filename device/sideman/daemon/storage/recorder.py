@@ -11,8 +11,16 @@ import msgspec
 
 from sideman.base.errors import describe
 from sideman.daemon.faults import Faults
-from sideman.daemon.storage.gigs import FORMAT, KIND, LONGEST_FRAMES, MOST_FILE_BYTES, Head, event_line
-from sideman.drummer.events import Event, Midi, Snapshot
+from sideman.daemon.storage.gigs import (
+    FORMAT,
+    KIND,
+    LONGEST_FRAMES,
+    MOST_FILE_BYTES,
+    Head,
+    event_line,
+    port_line,
+)
+from sideman.drummer.events import Event, Midi, PortMidi, Snapshot
 from sideman.drummer.midi_messages import PULSE
 from sideman.drummer.settings import EngineSettings
 from sideman.dsp.sounds import RATE
@@ -31,7 +39,7 @@ class _Begin(NamedTuple):
 
 
 def _is_pulse(item: Event | int) -> bool:
-    return isinstance(item, Midi) and item.data[0] == PULSE
+    return isinstance(item, Midi | PortMidi) and item.data[0] == PULSE
 
 
 class GigRecorder:
@@ -51,6 +59,7 @@ class GigRecorder:
         self._file: BinaryIO | None = None
         self._full = False
         self._synced = 0.0
+        self._port = ""
 
     def begin(self, frame: int, settings: EngineSettings, snapshot: Snapshot) -> None:
         self._settings = settings
@@ -97,11 +106,17 @@ class GigRecorder:
         if isinstance(item, _Begin):
             self.close()
             self._begin = item
+            self._port = ""
             self._early: list[bytes] = []
             return
         if not self._begin:
             return
         line = event_line(item, self._begin.frame)
+        if isinstance(item, Midi | PortMidi):
+            port = item.port if isinstance(item, PortMidi) else ""
+            if port != self._port:
+                self._port = port
+                line = port_line(port, item.frame - self._begin.frame) + line
         if not self._file and _is_pulse(item):
             self._early.append(line)  # clock alone does not make a gig
             return

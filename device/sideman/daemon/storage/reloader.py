@@ -65,6 +65,8 @@ class Reloader:
         before = self._fingerprint
         self._fingerprint = fingerprint(settings)
         assets = load_assets(settings, forgiving=True, **self._overrides)
+        for name in self._host.snapshot.edits:  # one that came from a file elsewhere is not read again
+            assets.personalities.setdefault(name, self._host.assets.personalities[name])
         self._outgoing = self._host.assets
         if self._fingerprint == before:
             self._host.next_assets = (assets, lambda snapshot: snapshot)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import msgspec
 from msgspec import Struct
-from msgspec.structs import replace
+from msgspec.structs import fields, replace
 
 from sideman.base.errors import SidemanError
 from sideman.base.files import read_bytes, write_bytes
@@ -20,13 +20,21 @@ from sideman.daemon.faults import Faults
 from sideman.drummer.events import Snapshot
 from sideman.drummer.settings import EngineSettings
 
-FORMAT = 1
+FORMAT = 2
 BOOT_ID = Path("/proc/sys/kernel/random/boot_id")
 RESUME_SECONDS = 120.0
 """A song that was cut off longer ago than this is over."""
 SETTLE_SECONDS = 1.0
 LONGEST_UNSAVED_SECONDS = 30.0
 """Saving waits for the knobs to rest, to spare the SD card."""
+
+_VERSION_1_KEYS = {
+    "Song": "name style kit tempo metre swing reactivity intensity personality clock bend phrase_bars fills "
+    "left_hand trade trade_bars answer chart pins split scene parts",
+    "Part": "name style lift bars",
+    "Drummer": "corpora kits setlist volume lookahead_ms voices seed keys replies ignore_channels "
+    "left_hand_below",
+}
 
 
 class _Version(Struct):
@@ -50,13 +58,36 @@ def fingerprint(settings: EngineSettings) -> str:
     setlist = b""
     with suppress(SidemanError):
         setlist = read_bytes(Path(settings.drummer.setlist or home() / "setlist.toml"), 2**20)
-    tables = msgspec.json.encode((settings.song, settings.drummer, settings.controls))
+    tables = msgspec.json.encode(
+        (_as_written(settings.song), _as_written(settings.drummer), settings.controls)
+    )
     return f"{zlib.crc32(tables + setlist):08x}"
+
+
+def _as_written(value: object) -> object:
+    """Without the newer keys that are at their defaults, so that an upgrade does not look like an edit."""
+    if isinstance(value, tuple):
+        return [_as_written(each) for each in value]
+    if not isinstance(value, Struct):
+        return value
+    first_keys = _VERSION_1_KEYS.get(type(value).__name__, "").split()
+    table = {key: getattr(value, key) for key in first_keys}
+    for field in fields(value):
+        if getattr(value, field.name) != field.default:
+            table[field.name] = getattr(value, field.name)
+    return {key: _as_written(each) for key, each in table.items()}
+
+
+def saved_instruments() -> tuple[str, ...]:
+    try:
+        return _read(state_folder() / "controls.json").snapshot.instruments
+    except (SidemanError, OSError):
+        return ()
 
 
 def after_edit(snapshot: Snapshot) -> Snapshot:
     """What was written in a file wins over where the knobs were left. The song and learned controls stay."""
-    return replace(snapshot, part=0, controls={})
+    return replace(snapshot, part=0, controls={}, port_changes={})
 
 
 def _read(path: Path) -> Saved:
@@ -118,7 +149,7 @@ class State:
         """Call often. `leaving` saves at once, and says that no song is to be resumed."""
         now = time.monotonic()
         self._keep_mark(replace(snapshot, playing=False) if leaving else snapshot, now)
-        latest = Saved(FORMAT, self.fingerprint, replace(snapshot, playing=False, part=0))
+        latest = Saved(FORMAT, self.fingerprint, replace(snapshot, playing=False, part=0, edits={}))
         if latest != self._latest:
             self._latest = latest
             self._changed_at = now

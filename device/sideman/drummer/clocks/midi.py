@@ -51,6 +51,17 @@ class Pulses:
                 self.frame = frame
                 self._lean = 0.0
 
+    def take_tempo_of(self, other: "Pulses") -> None:
+        """Go on from another port's line. The place in the song stays."""
+        self._memory = other._memory
+        self._lean = other._lean
+        self._spread = other._spread
+        self._arrived = other._arrived
+        self.heard = other.heard
+        if other._memory:
+            self.frame = other.frame
+            self.period = other.period
+
     def _fit(self, error: float) -> None:
         self._lean += (error - self._lean) / 6
         self._spread += (abs(error - self._lean) - self._spread) / 24

@@ -1,76 +1,79 @@
-"""Turns MIDI messages into controls: the CC map, remapping and learning.
+"""Turns MIDI messages into controls: the built-in CCs, the user's bindings, and learning."""
 
-The values of CCs 80 to 83 and 106 to 117 are BeatBuddy's, so a controller set up for one works here.
-"""
-
-import re
 from collections.abc import Mapping
 from contextlib import suppress
 
-from sideman.base.errors import SidemanError
-from sideman.base.other_names import both_given
-from sideman.drummer.control.controls import CONTROLS, KNOB_BPM, OTHER_NAMES, control_name
-from sideman.drummer.midi_messages import CONTROL_CHANGE, is_note_off, is_note_on, kind_of
+from sideman.drummer.control.bindings import (
+    ANY_PROGRAM,
+    CHOSEN_BY_PROGRAM,
+    FIRST_MODE_CC,
+    Binding,
+    read_bindings,
+)
+from sideman.drummer.control.controls import CONTROLS
+from sideman.drummer.control.midi_values import Move, from_cc, from_key, inverse
+from sideman.drummer.control.presses import PEDAL_CCS, Presses
+from sideman.drummer.midi_messages import (
+    CONTROL_CHANGE,
+    PROGRAM_CHANGE,
+    channel_of,
+    is_note_off,
+    is_note_on,
+    kind_of,
+)
+from sideman.drummer.ports.names import lasting_name
+
+__all__ = ["FIRST_MODE_CC", "MidiMap", "Move", "Source", "parse_bindings"]
 
 Source = tuple[str, int]
-Move = tuple[str, float | str | None]
 
-FIRST_MODE_CC = 120
-_BY_VALUE = ("tempo-up", "tempo-down", "tempo-msb", "tempo-lsb", "transition", "pin")
-_ANY_VALUE = ("fill", "tap")
-_BINDING = re.compile(r"(cc|note) *(\d{1,3})( +inverted)?")
+_BUILT_IN = {spec.cc: name for name, spec in CONTROLS.items() if spec.cc is not None}
+_NO_CONTROLS = (0, 32, 6, 38, 88, 96, 97, 98, 99, 100, 101)
+"""Bank select, data entry, high-resolution velocity, and the choice of a parameter for data entry."""
+_PRESSED_ON_A_PEDAL = ("tempo-up", "tempo-down", "transition", "accent")
 
 
 def parse_bindings(bindings: Mapping[str, str]) -> dict[str, tuple[Source | None, bool]]:
     """Each control's source, and whether it is inverted. Raises ValueError, as msgspec expects."""
-    _refuse_two_names(bindings)
-    parsed = {}
-    for control, text in bindings.items():
-        try:
-            name = control_name(control)
-        except SidemanError as error:
-            raise ValueError(f"controls: {error}") from None
-        parsed[name] = _parse_binding(control, text)
-    return parsed
+    return {
+        name: ((binding.kind, binding.number), binding.inverted) if binding else (None, False)
+        for name, binding in read_bindings(bindings).items()
+    }
 
 
-def _refuse_two_names(bindings: Mapping[str, str]) -> None:
-    written = {control.strip().lower() for control in bindings}
-    for other, name in OTHER_NAMES.items():
-        if other in written and name in written:
-            raise ValueError(f"controls: {both_given(name, other)}")
-
-
-def _parse_binding(control: str, text: str) -> tuple[Source | None, bool]:
-    plain = text.strip().lower()
-    if plain == "none":
-        return None, False
-    if found := _BINDING.fullmatch(plain):
-        kind, number, inverted = found.groups()
-        limit = FIRST_MODE_CC if kind == "cc" else 128
-        if int(number) < limit:
-            return (kind, int(number)), bool(inverted)
-    raise ValueError(f"controls.{control}: {text!r} is not 'cc 0..119', 'note 0..127' or 'none'")
+def _parts(message: bytes) -> tuple[str, int, int]:
+    """A message's kind, number and value. The kind is empty if it can be no control."""
+    if kind_of(message) == CONTROL_CHANGE and message[1] < FIRST_MODE_CC:
+        return "cc", message[1], message[2]
+    if kind_of(message) == PROGRAM_CHANGE:
+        return "program", message[1], 127
+    if is_note_on(message):
+        return "note", message[1], message[2]
+    if is_note_off(message):
+        return "note", message[1], 0
+    return "", 0, 0
 
 
 class MidiMap:
     def __init__(self, bindings: Mapping[str, str]) -> None:
         self.learning = ""
         self.learned: dict[str, str] = {}
-        self._controls = {("cc", spec.cc): name for name, spec in CONTROLS.items() if spec.cc is not None}
-        self._inverted: set[str] = set()
-        self._last: dict[Source, int] = {}
-        self._just_learned: Source | None = None
+        self.is_version_1 = False
+        """Replay a version 1 gig: any CC is learned, with no channel, and every message is a press."""
+        self._bindings: dict[str, Binding | None] = {}
+        self._last: dict[str, int] = {}
+        self._presses: dict[str, Presses] = {}
+        self._just_learned = ""
         self.bind(bindings)
 
     def bind(self, bindings: Mapping[str, str]) -> None:
-        for name, (source, inverted) in parse_bindings(bindings).items():
-            self._controls = {key: each for key, each in self._controls.items() if each != name}
-            self._inverted.discard(name)
-            if source:
-                self._controls[source] = name
-            if inverted:
-                self._inverted.add(name)
+        for name, binding in read_bindings(bindings).items():
+            for other, taken in self._bindings.items():
+                if binding and taken and taken._replace(inverted=binding.inverted) == binding:
+                    self._bindings[other] = None
+            self._bindings.pop(name, None)  # the latest is looked at first
+            self._bindings[name] = binding
+            self._presses.pop(name, None)
 
     def relearn(self, learned: Mapping[str, str]) -> None:
         """Take back what was learned before a restart."""
@@ -79,90 +82,112 @@ class MidiMap:
                 self.bind({name: binding})
                 self.learned[name] = binding
 
-    def translate(self, message: bytes) -> list[Move] | None:
-        """The moves that a message stands for, or None if it is not a control."""
-        if kind_of(message) == CONTROL_CHANGE and message[1] < FIRST_MODE_CC:
-            kind = "cc"
-            value = message[2]
-        elif is_note_on(message):
-            kind = "note"
-            value = message[2]
-        elif is_note_off(message):
-            kind = "note"
-            value = 0
-        else:
+    def users_control(self, message: bytes, port: str = "") -> str:
+        """The control that the user has bound this message to, or is learning it for; else empty."""
+        kind, number, value = _parts(message)
+        if self._can_learn(kind, number, value):
+            return self.learning
+        bound = self._bound(kind, number, port)
+        for channel in (channel_of(message), 0):
+            for name, binding in bound:
+                if binding.channel == channel:
+                    return name
+        return ""
+
+    def built_in_control(self, message: bytes, port: str = "") -> str:
+        """The control that this message works unless the user has moved either of them; else empty."""
+        kind, number, _ = _parts(message)
+        if kind == "program":
+            return "song"
+        name = _BUILT_IN.get(number, "") if kind == "cc" else ""
+        if not name or name in self._bindings or self._bound(kind, number, port):
+            return ""
+        return name
+
+    def translate(self, message: bytes, port: str = "", frame: int | None = None) -> list[Move] | None:
+        """The moves that a message stands for, or None if it is not a control.
+
+        Without its `frame`, a message cannot be told to be part of an earlier press.
+        """
+        kind, number, value = _parts(message)
+        name = self.users_control(message, port) or self.built_in_control(message, port)
+        if not name:
             return None
-        source = (kind, message[1])
-        if self.learning and (value or kind == "cc"):
-            self._learn(source, value)
+        is_learned_now = self._can_learn(kind, number, value)
+        if is_learned_now:
+            self._learn(Binding(kind, number, channel_of(message), lasting_name(port)), value)
+        if kind == "program" and name in CHOSEN_BY_PROGRAM:
+            return [] if is_learned_now else [(name, str(number + 1))]
+        binding = self._bindings.get(name)
+        if binding and binding.inverted:
+            value = inverse(kind, value)
+        if frame is None or self.is_version_1:
+            return [] if is_learned_now else self._moves(name, kind, value)
+        presses = self._presses.setdefault(name, Presses(kind == "cc" and number in PEDAL_CCS))
+        if presses.is_echo(value if kind == "cc" else bool(value), (port, channel_of(message)), frame):
             return []
-        name = self._controls.get(source)
-        if name is None:
-            return None
-        if name in self._inverted:
-            value = _inverse(kind, value)
-        before = self._last.get(source, 0)
-        self._last[source] = value
+        if is_learned_now:
+            presses.spend(value, frame)
+            return []
+        if kind == "cc":
+            return self._cc_moves(name, number, value, frame)
+        return self._moves(name, kind, value)
+
+    def _cc_moves(self, name: str, number: int, value: int, frame: int) -> list[Move]:
+        presses = self._presses[name]
+        is_pedal_press = name in _PRESSED_ON_A_PEDAL and number in PEDAL_CCS
+        if CONTROLS[name].kind not in ("button", "switch") and not is_pedal_press:
+            return self._moves(name, "cc", value)
+        if name == "footswitch":
+            presses.is_continuous = True
+        pressed = presses.hear(value, frame)
+        self._just_learned = ""
+        if pressed is None:
+            return []
+        if presses.is_continuous and not pressed:
+            self._last[name] = 127  # a pedal coming up is never a press
+        return self._moves(name, "note" if is_pedal_press else "cc", pressed)
+
+    def _moves(self, name: str, kind: str, value: int) -> list[Move]:
+        before = self._last.get(name, 0)
+        self._last[name] = value
         just_learned = self._just_learned
-        self._just_learned = None
-        if source == just_learned and not value:
+        self._just_learned = ""
+        if name == just_learned and not value:
             return []
-        return _from_key(name, value) if kind == "note" else _from_cc(name, value, before)
+        if kind == "cc":
+            return from_cc(name, value, before)
+        if kind == "program" and name in ("footswitch", "transition"):  # it has no release of its own
+            return from_key(name, value) + from_key(name, 0)
+        return from_key(name, value)
 
-    def _learn(self, source: Source, value: int) -> None:
+    def _bound(self, kind: str, number: int, port: str) -> list[tuple[str, Binding]]:
+        """The bindings of this message on any channel, the latest first."""
+        return [
+            (name, binding)
+            for name, binding in reversed(self._bindings.items())
+            if binding and binding.is_for(kind, number, port, whole_name=name in self.learned)
+        ]
+
+    def _can_learn(self, kind: str, number: int, value: int) -> bool:
+        if not self.learning:
+            return False
+        if kind == "cc":
+            return number not in _NO_CONTROLS or self.is_version_1
+        if kind == "program":
+            return self.learning in CHOSEN_BY_PROGRAM and not self.is_version_1
+        return value > 0
+
+    def _learn(self, binding: Binding, value: int) -> None:
         """A pedal whose first message is 0 has the other polarity: it sends 0 when pressed."""
-        kind, number = source
-        binding = f"{kind} {number}"
         if value == 0 and CONTROLS[self.learning].kind in ("button", "switch"):
-            binding += " inverted"
+            binding = binding._replace(inverted=True)
+        if binding.kind == "program":
+            binding = binding._replace(number=ANY_PROGRAM)
+        if self.is_version_1:
+            binding = binding._replace(channel=0)
         self.learned.pop(self.learning, None)  # the latest must be bound last after a restart
-        self.learned[self.learning] = binding
-        self.bind({self.learning: binding})
+        self.learned[self.learning] = str(binding)
+        self.bind({self.learning: str(binding)})
+        self._just_learned = self.learning
         self.learning = ""
-        self._just_learned = source
-
-
-def _inverse(kind: str, value: int) -> int:
-    if kind == "cc":
-        return 127 - value
-    return 0 if value else 127
-
-
-def _from_key(name: str, velocity: int) -> list[Move]:
-    spec = CONTROLS[name]
-    if name == "footswitch":
-        return [(name, float(velocity > 0))]
-    if name == "transition":
-        return [(name, 127.0 if velocity else 0.0)]
-    if not velocity:
-        return []
-    if spec.kind in ("button", "switch") or name in ("tempo-up", "tempo-down"):
-        return [(name, spec.default)]
-    return _from_cc(name, velocity, 0)
-
-
-def _from_cc(name: str, value: int, before: int) -> list[Move]:
-    spec = CONTROLS[name]
-    if name in _BY_VALUE:
-        return [(name, float(value))]
-    if name == "footswitch":
-        return [(name, float(value >= 64))]
-    if name in ("half-time", "double-time"):
-        return [(name, float(value > 0))]
-    if name == "pause":
-        if value == 0 and before > 1:  # a momentary switch coming up
-            return []
-        return [(name, float(value) if value < 2 else None)]
-    if name == "volume":
-        return [(name, min(value / 100, 1.0))]
-    if name == "tempo":
-        slowest, fastest = KNOB_BPM
-        return [(name, float(round(slowest + (fastest - slowest) * value / 127)))]
-    if spec.kind == "number":
-        return [(name, spec.least + (spec.most - spec.least) * value / 127)]
-    if spec.words:
-        return [(name, spec.words[value * len(spec.words) // 128])]
-    if spec.kind == "name":
-        return [(name, str(value))] if value and name != "learn" else []
-    # Any value is a press for some, but a 0 after another value is only a momentary switch coming up.
-    return [(name, None)] if value or (name in _ANY_VALUE and not before) else []

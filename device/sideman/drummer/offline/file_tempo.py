@@ -24,6 +24,24 @@ def playable_bpm(bpm: float) -> float:
     return bpm
 
 
+def warn_of_tempo(path: Path, played: Performance, beats_per_quarter: float) -> None:
+    """Say so if a tempo of the file cannot be played."""
+    for seconds, quarters_bpm in played.tempos:
+        bpm = quarters_bpm * beats_per_quarter
+        if seconds < played.seconds and not SLOWEST_BPM <= round(bpm, 2) <= FASTEST_BPM:
+            span = f"{SLOWEST_BPM:g} to {FASTEST_BPM:g}"
+            instead = f"plays at {playable_bpm(bpm):.4g}" if seconds == 0 else "cannot keep to it"
+            _log.warning(
+                "%s: its tempo of %.4g bpm at %.1f s is not from %s, so the drummer %s; --bpm sets another",
+                path,
+                bpm,
+                seconds,
+                span,
+                instead,
+            )
+            return
+
+
 def tempo_changes(played: Performance, beats_per_quarter: float) -> Iterator[Control]:
     """Half a beat before each beat whose length differs, the tempo that gives it its length."""
     if len(played.tempos) < 2:

@@ -1,5 +1,6 @@
 """Reads a file as the player's events, and runs the engine over them."""
 
+import logging
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,8 +10,10 @@ from msgspec import structs
 from sideman.base.errors import SidemanError
 from sideman.drummer.control.controls import FASTEST_BPM, SLOWEST_BPM
 from sideman.drummer.engine import Engine
-from sideman.drummer.events import Block, Event, Midi, Onset
-from sideman.drummer.offline.file_tempo import playable_bpm, tempo_changes, tempo_of_audio
+from sideman.drummer.events import Bar, Block, Event, Midi, Onset
+from sideman.drummer.midi_messages import channel_of, is_note_on
+from sideman.drummer.offline.file_bars import FileBars, at_tempo, changes_metre
+from sideman.drummer.offline.file_tempo import playable_bpm, tempo_changes, tempo_of_audio, warn_of_tempo
 from sideman.drummer.settings import NO_SETLIST, EngineSettings
 from sideman.drummer.song.songs import parse_metre
 from sideman.dsp.audiofile import is_audio, stream_audio
@@ -21,6 +24,8 @@ RING_FRAMES = 2 * RATE
 _BLOCK_FRAMES = 4800
 _SLACK_FRAMES = RATE // 50
 
+_log = logging.getLogger(__name__)
+
 
 @dataclass(frozen=True)
 class PlayerInput:
@@ -29,6 +34,8 @@ class PlayerInput:
     settings: EngineSettings
     events: list[Event]
     frames: int
+    bars: tuple[Bar, ...] = ()
+    """Empty unless the time signature changes."""
 
 
 def read_input(
@@ -48,18 +55,52 @@ def read_input(
         return PlayerInput(structs.replace(settings, song=song), [*onsets], frames)
     played = read_midi(path)
     events: list[Event] = [Midi(round(seconds * RATE), message) for seconds, message in played.events]
+    _warn_if_unheard(path, played, settings)
+    if meter is None and changes_metre(played):
+        return _with_bars(path, played, PlayerInput(settings, events, round(played.seconds * RATE)), bpm)
     metre = _metre_of(played, meter, settings.song.metre)
     beats_per_quarter = 1.0
     if metre:
         _, beat_note = _checked_metre(metre, str(path))
         beats_per_quarter = beat_note / 4
     if bpm is None:
+        warn_of_tempo(path, played, beats_per_quarter)
         bpm = playable_bpm(played.bpm * beats_per_quarter)
         if settings.song.clock == "fixed":
             events = [*tempo_changes(played, beats_per_quarter), *events]
             events.sort(key=lambda event: event.frame)
     song = structs.replace(settings.song, tempo=bpm, metre=metre)
     return PlayerInput(structs.replace(settings, song=song), events, round(played.seconds * RATE))
+
+
+def _with_bars(path: Path, played: Performance, part: PlayerInput, bpm: float | None) -> PlayerInput:
+    """The song takes the file's commonest metre, and `bpm` is the tempo in that."""
+    try:
+        layout = FileBars(played)
+    except ValueError as error:
+        raise SidemanError(f"{path}: {error}") from None
+    usual = layout.usual
+    bars = layout.bars
+    events = part.events
+    if bpm is not None:
+        bars = at_tempo(bars, bpm / usual.bpm)
+    else:
+        warn_of_tempo(path, played, usual.note / 4)
+        if part.settings.song.clock == "fixed":
+            events = sorted([*layout.tempo_changes(), *events], key=lambda event: event.frame)
+    song = structs.replace(part.settings.song, tempo=bpm or usual.bpm, metre=f"{usual.beats}/{usual.note}")
+    return PlayerInput(structs.replace(part.settings, song=song), events, part.frames, tuple(bars))
+
+
+def _warn_if_unheard(path: Path, played: Performance, settings: EngineSettings) -> None:
+    channels = {channel_of(message) for _, message in played.events if is_note_on(message)}
+    if channels and channels <= set(settings.drummer.ignore_channels):
+        _log.warning(
+            "%s: no note is heard, because all are on channel %s, which `ignore_channels` under [drummer] "
+            "leaves out; to hear them, set ignore_channels = []",
+            path,
+            " or ".join(map(str, sorted(channels))),
+        )
 
 
 def _metre_of(played: Performance, given: int | str | None, fallback: int | str) -> int | str:

@@ -12,7 +12,7 @@ import numpy as np
 from sideman.base.files import replacing
 from sideman.drummer.choosing.chooser import Chooser
 from sideman.drummer.engine import Engine
-from sideman.drummer.events import Beat, Block, Control, Midi, Snapshot
+from sideman.drummer.events import Bars, Beat, Block, Control, Midi, Snapshot, Tally
 from sideman.drummer.offline.input import PlayerInput, perform
 from sideman.drummer.setup.assets import Assets
 from sideman.dsp.audiofile import audio_writer, stream_audio
@@ -38,6 +38,8 @@ class Take:
     beats: list[Beat] = field(default_factory=list)
     midi: list[Midi] = field(default_factory=list)
     metre: tuple[int, int] = (4, 4)
+    obeyed: tuple[Tally, ...] = ()
+    """The CCs, program changes and keys of a MIDI file that moved controls."""
 
     @property
     def notes(self) -> list[Midi]:
@@ -54,6 +56,8 @@ def render(
     snapshot: Snapshot | None = None,
     backing: Path | None = None,
     chooser: Chooser | None = None,
+    ignore_controls: bool = False,
+    version_1_gig: bool = False,
 ) -> Take:
     """Play along with a part, from its first downbeat unless told to `wait` for the pedal or a cue.
 
@@ -65,6 +69,12 @@ def render(
     engine = Engine(assets, frame=0 if snapshot else -LEAD_IN_FRAMES)
     if chooser:
         engine.use_chooser(chooser)
+    if ignore_controls:
+        engine.ignore_midi_controls()
+    if version_1_gig:
+        engine.hear_as_version_1()
+    if part.bars:
+        engine.send(Bars(engine.frame, part.bars, lead_frames=-engine.frame))
     if snapshot:
         engine.restore(snapshot)
     elif not wait:
@@ -85,13 +95,15 @@ def render(
         if log:
             log.write_bytes(msgspec.json.Encoder().encode_lines(take.beats))
         if midi:
-            bpm = take.beats[0].bpm if take.beats else part.settings.song.tempo
+            bpm = take.beats[0].bpm if take.beats and not part.bars else part.settings.song.tempo
             notes = [(max(note.frame, 0) / RATE, note.data) for note in take.notes]
             write_midi(midi, notes, bpm * 4 / take.metre[1], take.metre)
         if outputs.plot:
             from sideman.drummer.offline.plot import draw_take
 
             draw_take(outputs.plot, part.events, take.beats, take.notes)
+    if not snapshot and (from_file := engine.status().ports.get("")):
+        take.obeyed = from_file.obeyed
     if engine.notice:
         logging.getLogger(__name__).warning("%s", engine.notice)
     return take

@@ -1,6 +1,7 @@
 """Keeps the place in the song, and says what each beat is for.
 
-The pedal only leaves requests here. They are read one beat at a time, so nothing can move the bar line.
+The pedal only leaves requests here. They are read one beat at a time, so they cannot move the bar line.
+Bars may differ in length: see `set_metre` and `set_bar`.
 """
 
 import math
@@ -30,6 +31,7 @@ class Cue(NamedTuple):
     feel: str = "normal"
     second_half: bool = False
     """Half time spreads a unit over two bars."""
+    is_pickup: bool = False
 
 
 class Mood(NamedTuple):
@@ -47,6 +49,9 @@ class Form:
         self, model: Model, rng: np.random.Generator, beats: int, count_in_bars: int, part: int
     ) -> None:
         self.beats = beats
+        """The length of the bar that the next beat is in."""
+        self._metre_beats = beats
+        self._is_pickup = False
         self.part = part
         self.bar = 0
         self.beat = 0
@@ -82,10 +87,37 @@ class Form:
             return "paused"
         return "playing"
 
+    @property
+    def is_counting_in(self) -> bool:
+        """Whether the next beat is part of the count-in."""
+        return self.bar < self._count_in
+
     def seek(self, beat: int) -> None:
         """Before the first cue: begin this many beats into the song."""
         self.bar, self.beat = divmod(beat, self.beats)
         self._part_bar = self.bar - 1
+
+    def set_metre(self, beats: int) -> None:
+        """Give this length to the bar that the next beat is in, and to the bars after it."""
+        self._metre_beats = beats
+        self.set_bar(beats)
+
+    def set_bar(self, beats: int, is_pickup: bool = False) -> None:
+        """Give this length to that bar alone. If it has had so many beats, the next beat opens a bar.
+
+        A pickup leads into the phrase, and is not counted as one of its bars.
+        """
+        self._fill_from += beats - self.beats
+        self.beats = beats
+        self._is_pickup = is_pickup
+        self._close_bar_if_full()
+
+    def _close_bar_if_full(self) -> None:
+        if self.beat >= self.beats:
+            self.bar += 1
+            self.beat = 0
+            self.beats = self._metre_beats
+            self._is_pickup = False
 
     def ask_fill(self) -> None:
         self._fill_asked = True
@@ -105,7 +137,7 @@ class Form:
 
     def advance(self, song: Song, mood: Mood) -> Cue:
         """Cue the next beat."""
-        if self.bar < self._count_in:
+        if self.is_counting_in:
             role = "count-in"
         elif self.beat == 0 and self._ending_beats >= min(_ENDING_BEATS, self.beats):
             role = "last"
@@ -122,8 +154,20 @@ class Form:
             if self._phrase.kind != FILL:
                 kind = KINDS[self._phrase.kind]
         second_half = (self.bar - self._feel_bar) % 2 == 1
-        self.last = Cue(self.bar, self.beat, self.beats, role, self.part, kind, landing, feel, second_half)
-        self.bar, self.beat = divmod(self.bar * self.beats + self.beat + 1, self.beats)
+        self.last = Cue(
+            self.bar,
+            self.beat,
+            self.beats,
+            role,
+            self.part,
+            kind,
+            landing,
+            feel,
+            second_half,
+            self._is_pickup,
+        )
+        self.beat += 1
+        self._close_bar_if_full()
         return self.last
 
     def _role(self, song: Song) -> str:
@@ -151,6 +195,11 @@ class Form:
         return turn % 2 == 1
 
     def _open_bar(self, song: Song, mood: Mood) -> None:
+        self._opened = True
+        if self._is_pickup:
+            self._phrase.next_bar(1, fills=False)
+            self._fill_from = self.beats
+            return
         self._part_bar += 1
         self._change_part_if_due(song)
         if self.feel != self._feel:
@@ -161,7 +210,6 @@ class Form:
         elif self._trade_from is None:
             self._trade_from = math.ceil(self._part_bar / song.trade_bars) * song.trade_bars
         self._plan_bar(song, mood)
-        self._opened = True
 
     def _change_part_if_due(self, song: Song) -> None:
         if self._to_part is None and 0 < song.parts[self.part].bars <= self._part_bar:

@@ -23,7 +23,7 @@ def unit_beat(beat: int, beats: int, unit_beats: int) -> int:
 
 def span(cue: Cue, unit_beats: int) -> tuple[float, float]:
     """Where in the unit this beat starts, and how many of the unit's beats it takes in."""
-    if cue.role in FILLING:
+    if cue.role in FILLING or cue.is_pickup:
         return (cue.beat - cue.beats) % unit_beats, 1.0
     if cue.feel == "half":
         beat_of_two_bars = cue.beat + cue.beats if cue.second_half else cue.beat
