@@ -57,6 +57,7 @@ def render(
     wait: bool = False,
     with_player: bool = False,
     ignore_controls: bool = False,
+    room: float | None = None,
 ) -> rendering.Take:
     """Drum along to a MIDI file, a sound file or a kept gig. `take.beats` is the log.
 
@@ -82,7 +83,9 @@ def render(
     gig = read_gig(path) if path.suffix.lower() == ".gig" else None
     settings = gig.settings if gig and not config else _settings_from(config)
     setlist = str(setlist or settings.drummer.setlist)
-    settings = _amended(settings, changes, corpus, seed, setlist=setlist, keys=with_player)
+    settings = _amended(settings, changes, corpus, seed, setlist=setlist, keys=with_player, **_room(room))
+    if gig and room is not None:
+        gig.snapshot.controls["room"] = float(room)
     if gig:
         part = PlayerInput(settings, gig.events, gig.frames)
     else:
@@ -141,6 +144,7 @@ def compose(
     log: File | None = None,
     midi_out: File | None = None,
     plot: File | None = None,
+    room: float | None = None,
 ) -> rendering.Take:
     """Write `bars` bars and a last crash. The `energy` levels are spread evenly over them.
 
@@ -154,7 +158,7 @@ def compose(
     outputs = _outputs((output, log, midi_out, plot), (config,))
     changes = _checked({"style": style, "kit": kit, "personality": personality, "tempo": bpm, "metre": metre})
     changes |= {"clock": "fixed", "reactivity": 1.0, "intensity": 0.5, "trade": False, "parts": (Part(),)}
-    settings = _amended(_settings_from(config), changes, corpus, seed, setlist=NO_SETLIST)
+    settings = _amended(_settings_from(config), changes, corpus, seed, setlist=NO_SETLIST, **_room(room))
     assets = load_assets(settings)
     beats, _ = assets.metre(assets.songs[0])
     composer = Composer(assets.repertoire, settings.drummer.seed, energies(energy, bars))
@@ -197,6 +201,14 @@ def _amended(
         song=structs.replace(settings.song, **song),
         drummer=structs.replace(settings.drummer, **drummer),
     )
+
+
+def _room(room: float | None) -> dict[str, float]:
+    if room is None:
+        return {}
+    if not 0 <= room <= 1:
+        raise SidemanError(f"--room: {room:g} is not from 0 to 1")
+    return {"room": float(room)}
 
 
 def _plain(value: T) -> T:

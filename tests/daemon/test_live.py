@@ -139,7 +139,7 @@ def test_the_controls_and_a_learned_pedal_outlive_a_restart(daemon, setlist):
     live.end()
     live = daemon()
     assert (status()["song"], status()["tempo"], status()["state"]) == ("Ballad", 75, "stopped")
-    assert live.host.snapshot.learned == {"fill": "cc 67"}
+    assert live.host.snapshot.learned == {"fill": "cc 67 channel 1 port piano"}
 
 
 def test_a_damaged_corpus_and_set_list_give_way_are_named_and_are_kept(daemon, home):

@@ -43,7 +43,7 @@ def test_paths_start_from_the_files_folder(tmp_path):
         ("[audio]\nperiods = 1", "line 2: audio.periods: .*>= 2"),
         ("[midi]\napi = 'oss'", "line 2: midi.api: unknown value 'oss'"),
         ("[panel]\naux = 'volume'", "panel: aux: volume: needs a value"),
-        ("format = 2", "line 1: format"),
+        ("format = 3", "line 1: format"),
     ],
 )
 def test_a_mistake_is_named_with_its_place(text, complaint):

@@ -44,13 +44,16 @@ def render(
     ] = None,
     trade: Annotated[int | None, Option(min=1, max=8, metavar="BARS", help="Trade this many bars.")] = None,
     config: Annotated[Path | None, Option(help="A settings file.")] = None,
-    setlist: Annotated[Path | None, Option(help="A set list; program changes pick its songs.")] = None,
+    setlist: Annotated[
+        Path | None, Option(help="A set list, TOML or CSV; program changes pick songs.")
+    ] = None,
     song: Annotated[str | None, Option(help="The set list's song to start with.")] = None,
     wait: Annotated[bool, Option("--wait", help="Wait for a pedal or start in the file.")] = False,
     with_player: Annotated[bool, Option("--with-player", help="Add your part to the WAV.")] = False,
     ignore_controls: Annotated[
         bool, Option("--ignore-controls", help="Let no CC, program change or key in the file move a control.")
     ] = False,
+    room: Annotated[float | None, Option(help="How much of the room is heard, 0 to 1; 0 is dry.")] = None,
 ) -> None:
     """Drum along to a file, hearing it as a live player: never ahead.
 
@@ -84,6 +87,7 @@ def render(
         wait=wait,
         with_player=with_player,
         ignore_controls=ignore_controls,
+        room=room,
     )
     written = ", ".join(str(path) for path in (output, log, midi_out, plot) if path)
     bars = sum(beat.beat == 1 for beat in take.beats)

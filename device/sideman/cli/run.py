@@ -53,6 +53,13 @@ def run(
     print_config: Annotated[
         bool, typer.Option("--print-config", help="Print a commented settings file.")
     ] = False,
+    setlist: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A set list, TOML or CSV, in place of the data folder's."),
+    ] = None,
+    room: Annotated[
+        str | None, typer.Option(metavar="0..1", help="How much of the room is heard; 0 is dry.")
+    ] = None,
 ) -> None:
     """Play live: listen to the keyboard and drum through the sound card.
 
@@ -69,7 +76,8 @@ def run(
         return
     if seconds is not None and not 0 < seconds < math.inf:
         raise SidemanError(f"--seconds: {seconds:g} is not a time above 0")
-    options = RunOptions(config, audio, corpus, keys, _song(bpm, meter, style, reactivity, tempo))
+    song = _song(bpm, meter, style, reactivity, tempo)
+    options = RunOptions(config, audio, corpus, keys, song, setlist, _room(room))
 
     if sys.platform != "linux":
         raise SidemanError("run: needs Linux and ALSA; `sideman render` works anywhere")
@@ -82,6 +90,18 @@ def run(
         daemon = launch.prepare(options, play, seconds, wait)
     with daemon:
         daemon.run()
+
+
+def _room(text: str | None) -> float | None:
+    from sideman.drummer.control.controls import parse
+
+    if text is None:
+        return None
+    try:
+        parse("room", text)
+    except SidemanError as error:
+        raise SidemanError(f"--{error}") from None
+    return float(text)
 
 
 def _song(

@@ -13,9 +13,9 @@ from msgspec.structs import replace
 
 from sideman.base.errors import SidemanError
 from sideman.base.files import write_bytes
-from sideman.base.paths import home
+from sideman.base.paths import settings_path
 from sideman.base.text import read_text
-from sideman.daemon.settings import FILE_NAME, Settings, load_settings, parse_settings
+from sideman.daemon.settings import Settings, load_settings, parse_settings
 from sideman.daemon.storage.state import state_folder
 
 
@@ -28,6 +28,8 @@ class RunOptions:
     corpus: Path | None = None
     keys: bool = False
     song: dict[str, Any] = field(default_factory=dict)
+    setlist: Path | None = None
+    room: float | None = None
 
     def over(self, settings: Settings) -> Settings:
         drummer = settings.drummer
@@ -36,6 +38,10 @@ class RunOptions:
             drummer = replace(drummer, keys=True)
         if self.corpus:
             drummer = replace(drummer, corpora=(str(self.corpus.absolute()),))
+        if self.setlist:
+            drummer = replace(drummer, setlist=str(self.setlist.absolute()))
+        if self.room is not None:
+            drummer = replace(drummer, room=self.room)
         if self.card:
             audio = replace(audio, card=self.card)
         return replace(settings, song=replace(settings.song, **self.song), drummer=drummer, audio=audio)
@@ -43,7 +49,7 @@ class RunOptions:
 
 def read_settings(options: RunOptions, forgiving: bool) -> tuple[Settings, list[str]]:
     """The settings, and what was wrong with them."""
-    path = home() / FILE_NAME
+    path = settings_path()
     last_good = state_folder() / "last-good.toml"
     if options.config or not forgiving or not path.exists():
         return options.over(load_settings(options.config)), []

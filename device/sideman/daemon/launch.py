@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from sideman.base.errors import SidemanError
 from sideman.daemon.boot import RunOptions, read_settings
+from sideman.daemon.first_start import announcing_compilation
 from sideman.daemon.live import Daemon, song_of
 from sideman.drivers import samples
 from sideman.drivers.systemd import is_service
@@ -28,19 +29,20 @@ def prepare(options: RunOptions, play: Path | None, seconds: float | None, wait:
         part = read_input(play, settings, options.song.get("tempo"), options.song.get("metre"))
         settings = replace(settings, song=part.settings.song)
         overrides = overrides | song_of(part)
-    names_music = bool(options.corpus) or "style" in options.song
+    names_music = bool(options.corpus or options.setlist) or "style" in options.song
     names_settings = bool(options.config) and not is_service()
     forgiving = not names_music and not names_settings  # what was asked for by name must load
-    return Daemon(
-        settings,
-        load_assets(settings, forgiving=forgiving, **overrides),
-        part=part,
-        seconds=seconds,
-        wait_for_card=wait or is_service(),
-        overrides=overrides,
-        complaints=complaints,
-        read_settings=lambda: read_settings(options, forgiving=True),
-    )
+    with announcing_compilation(settings.display):
+        return Daemon(
+            settings,
+            load_assets(settings, forgiving=forgiving, **overrides),
+            part=part,
+            seconds=seconds,
+            wait_for_card=wait or is_service(),
+            overrides=overrides,
+            complaints=complaints,
+            read_settings=lambda: read_settings(options, forgiving=True),
+        )
 
 
 def check(options: RunOptions) -> str:

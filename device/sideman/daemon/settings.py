@@ -8,7 +8,7 @@ from msgspec import Meta, Struct
 from msgspec.structs import replace
 
 from sideman.base.errors import SidemanError
-from sideman.base.paths import home
+from sideman.base.paths import settings_path
 from sideman.base.text import read_text
 from sideman.base.toml import parse_toml
 from sideman.drivers import pins
@@ -98,7 +98,7 @@ def default_text() -> str:
 def load_settings(path: Path | None = None) -> Settings:
     """Read `path`; with none, `sideman.toml` in the data folder if it is there, else the defaults."""
     if path is None:
-        path = home() / FILE_NAME
+        path = settings_path()
         if not path.exists():
             return Settings()
     return parse_settings(read_text(path), path)

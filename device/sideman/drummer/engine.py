@@ -40,8 +40,10 @@ class Engine:
         self.notice = ""
         self._notices = 0
         self._assets = assets
-        self._mixer = Mixer(assets.bank.sounds, drummer.voices, frame, gain(drummer.volume))
-        self._scheduler = Scheduler(assets.bank, self._mixer)
+        self._mixer = Mixer(
+            assets.bank.sounds, drummer.voices, frame, gain(drummer.volume), room=drummer.room, compress=True
+        )
+        self._scheduler = Scheduler(assets.bank, self._mixer, seed=drummer.seed)
         self._beat_loop = BeatLoop(assets, self._scheduler, submit or _run_at_once, self._complain)
         self._actions = Actions(assets, self._beat_loop, self._scheduler)
         self._router = EventRouter(assets, self._beat_loop, self._actions, self._scheduler, self._complain)

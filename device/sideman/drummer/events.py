@@ -176,6 +176,7 @@ class Status(Struct, frozen=True, kw_only=True):
     """How many times a control has been set: a change means that `moved` is fresh."""
     notice: str
     """The last thing that went wrong inside the engine, in plain words."""
+    room: float = 0.0
     notices: int = 0
     """How many times something has: a change means that `notice` is fresh."""
     ports: dict[str, PortStatus] = {}

@@ -31,6 +31,8 @@ class Drummer(Struct, frozen=True, kw_only=True):
     ignore_channels: tuple[Annotated[int, Meta(ge=1, le=16)], ...] = (10,)
     """Notes on these channels are not the player's: a drum module may echo ours."""
     left_hand_below: Annotated[int, Meta(ge=1, le=127)] = 55
+    room: Level = 0.4
+    """How much of the room is heard; 0 is dry."""
 
     @property
     def answers(self) -> Literal["keys", "midi", "both"]:

@@ -44,6 +44,7 @@ def status(beat_loop: BeatLoop, actions: Actions, assets: Assets, notice: str) -
         moved=actions.moved,
         moves=actions.moves,
         notice=notice,
+        room=actions.room,
     )
 
 
@@ -52,6 +53,7 @@ def snapshot(beat_loop: BeatLoop, actions: Actions) -> Snapshot:
     controls = {name: getattr(song, name) for name in (*SONG_VALUES, "clock")}
     controls |= {name: float(getattr(song, field)) for name, field in SONG_SWITCHES.items()}
     controls |= {"volume": actions.volume, "keys": float(actions.keys), "lock": float(beat_loop.locked)}
+    controls["room"] = actions.room
     if beat_loop.next_song or beat_loop.transport.source == "fixed":
         controls["tempo"] = song.tempo
     else:

@@ -73,7 +73,7 @@ def test_a_file_cut_off_anywhere_gives_the_events_before_the_cut(tmp_path, paddi
 @pytest.mark.parametrize(
     ("old", "new", "complaint"),
     [
-        (b'gig","format":1', b'gig","format":2', "format 2, newer"),
+        (b'gig","format":1', b'gig","format":3', "format 3, newer"),
         (b"sideman gig", b"other", "is not a recorded gig"),
         (b"903c64", b"90ff", "line 3: is not an event"),
         (b'"play",null', b'"play",3', "line 2: is not an event"),

@@ -9,12 +9,13 @@ from sideman.corpus.store import load
 from sideman.daemon.control.client import NotRunningError, ask
 from sideman.daemon.doctor import board, devices, headroom
 from sideman.daemon.doctor.finding import Finding, Status
+from sideman.daemon.doctor.midi import midi
 from sideman.daemon.settings import Settings, load_settings
 from sideman.drummer.setup.assets import load_assets
 
 CHECKS = (
     devices.audio,
-    devices.midi,
+    midi,
     devices.panel,
     devices.display,
     board.priority,

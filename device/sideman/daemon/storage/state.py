@@ -15,7 +15,7 @@ from msgspec.structs import fields, replace
 
 from sideman.base.errors import SidemanError
 from sideman.base.files import read_bytes, write_bytes
-from sideman.base.paths import home
+from sideman.base.paths import home, setlist_path
 from sideman.daemon.faults import Faults
 from sideman.drummer.events import Snapshot
 from sideman.drummer.settings import EngineSettings
@@ -57,7 +57,7 @@ def fingerprint(settings: EngineSettings) -> str:
     """Changes when the settings or the set list do."""
     setlist = b""
     with suppress(SidemanError):
-        setlist = read_bytes(Path(settings.drummer.setlist or home() / "setlist.toml"), 2**20)
+        setlist = read_bytes(Path(settings.drummer.setlist or setlist_path()), 2**20)
     tables = msgspec.json.encode(
         (_as_written(settings.song), _as_written(settings.drummer), settings.controls)
     )

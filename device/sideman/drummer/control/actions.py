@@ -29,6 +29,7 @@ class Actions:
         self.midi_map = MidiMap(settings.controls)
         self.footswitch = Footswitch(settings.hands_free)
         self.volume = settings.drummer.volume
+        self.room = settings.drummer.room
         self.keys = settings.drummer.keys
         self.song_index = 0
         self.moved = ""
@@ -39,6 +40,7 @@ class Actions:
         self._when = 0
         self._actions: dict[str, Callable[..., object]] = {
             "volume": self._set_volume,
+            "room": self._set_room,
             "tempo": self._set_tempo,
             "tempo-up": self._speed_up,
             "tempo-down": self._slow_down,
@@ -139,6 +141,10 @@ class Actions:
     def _set_volume(self, volume: float) -> None:
         self.volume = volume
         self._scheduler.set_volume(self._now + SOON_FRAMES, gain(volume))
+
+    def _set_room(self, amount: float) -> None:
+        self.room = amount
+        self._scheduler.set_room(self._now + SOON_FRAMES, amount)
 
     def _set_tempo(self, bpm: float | None) -> None:
         if bpm is not None:

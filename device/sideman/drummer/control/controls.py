@@ -26,6 +26,7 @@ CONTROLS = {
     "reactivity": Spec("number", 102, "0 keeps its own groove, 1 follows every move"),
     "intensity": Spec("number", 103, "how hard it plays; 0.5 matches you"),
     "volume": Spec("number", 108, "output level"),
+    "room": Spec("number", 109, "how much of the room is heard; 0 is dry"),
     "tempo": Spec("number", 104, "beats a minute", SLOWEST_BPM, FASTEST_BPM),
     "tempo-up": Spec("number", 80, "faster by 1 bpm, or by the value", 0, 127, default=1),
     "tempo-down": Spec("number", 81, "slower by 1 bpm, or by the value", 0, 127, default=1),

@@ -139,10 +139,8 @@ def _hear_audio(path: Path) -> tuple[list[Onset], int]:
     listener = AudioListener()
     frames = 0
     events: list[Onset] = []
-    for block in stream_audio(path, mono=True):
+    for block in stream_audio(path, mono=True, max_seconds=LIMIT_HOURS * 3600):
         for note in listener.feed(block):
             events.append(Onset(note.frame + LATENCY_FRAMES, note.pitch, note.velocity, LATENCY_FRAMES))
         frames += len(block)
-        if frames > LIMIT_HOURS * 3600 * RATE:
-            raise SidemanError(f"{path}: is longer than the limit of {LIMIT_HOURS} hours")
     return events, frames

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from sideman.corpus.drums import GENERAL_MIDI, Drum
-from sideman.drummer.events import Beat, Event, Midi, Onset
+from sideman.drummer.events import Beat, Event, Midi, Onset, PortMidi
 from sideman.drummer.midi_messages import is_note_on
 from sideman.dsp.plotting import figure
 from sideman.dsp.sounds import RATE
@@ -57,6 +57,6 @@ def _draw_strokes(axes: Axes, beats: list[Beat], notes: list[Midi]) -> None:
 def _velocity(event: Event) -> int:
     if isinstance(event, Onset):
         return event.velocity
-    if isinstance(event, Midi) and is_note_on(event.data):
+    if isinstance(event, Midi | PortMidi) and is_note_on(event.data):
         return event.data[2]
     return 0

@@ -17,7 +17,7 @@ from sideman.drummer.offline.input import PlayerInput, perform
 from sideman.drummer.setup.assets import Assets
 from sideman.dsp.audiofile import audio_writer, stream_audio
 from sideman.dsp.limiter import Limiter
-from sideman.dsp.midifile import write_midi
+from sideman.dsp.midifile import LIMIT_HOURS, write_midi
 from sideman.dsp.sounds import RATE
 
 LEAD_IN_FRAMES = 2 * RATE
@@ -111,7 +111,7 @@ def render(
 
 def _over(blocks: Iterator[Block], backing: Path) -> Iterator[Block]:
     """Add a sound file to the blocks, under a limiter of its own."""
-    stream = stream_audio(backing)
+    stream = stream_audio(backing, max_seconds=LIMIT_HOURS * 3600)
     waiting = np.zeros((0, 2), np.float32)
     limiter = Limiter()
     for block in blocks:

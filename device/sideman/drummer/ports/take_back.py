@@ -11,7 +11,7 @@ from sideman.drummer.events import Changes, Value
 from sideman.drummer.ports.names import lasting_name
 
 _MOST_PORTS = 16
-_NOT_THE_SONGS = ("volume",)
+_NOT_THE_SONGS = ("volume", "room")
 
 
 class TakeBack:
@@ -73,7 +73,8 @@ class TakeBack:
         standing: dict[str, Value] = {"song": (beat_loop.next_song or song).name}
         standing |= {name: getattr(song, name) for name in (*SONG_VALUES, "clock")}
         standing |= {name: float(getattr(song, field)) for name, field in SONG_SWITCHES.items()}
-        standing |= {"lock": float(beat_loop.locked), "tempo": song.tempo, "volume": self._actions.volume}
+        standing |= {"lock": float(beat_loop.locked), "tempo": song.tempo}
+        standing |= {"volume": self._actions.volume, "room": self._actions.room}
         if form := beat_loop.form:
             standing["pause"] = float(form.paused)
             standing["half-time"] = float(form.feel == "half")
