@@ -79,12 +79,14 @@ class Peripherals:
             threads.start("capture", self.capture.step)
 
     def status(self) -> dict[str, Any]:
+        closed = self.panel.closed_switches if self.panel else set()
         capture_card = self.capture.card if self.capture else None
         return {
             "midi_inputs": self.keyboards.ports.inputs if self.keyboards else [],
             "midi_outputs": self.keyboards.ports.outputs if self.keyboards else [],
             "midi_ports": self._midi_ports(),
             "panel": bool(self.panel),
+            "buttons_down": [button.label for button in pins.BUTTONS if button.gpio in closed],
             "pots": bool(self.panel and self.panel.has_pots),
             "display": bool(self.display and self.display.oled),
             "capture": str(capture_card or ""),

@@ -102,7 +102,8 @@ def test_an_answer_that_is_cut_short_leaves_no_note_hanging(gig, moves, over_by)
 
 
 def test_a_dead_stop_silences_the_voice(gig):
-    heard = play([*keys(TUNE[:2], step=1.5, length=1.5), control(4.3, "stop")], 6, on=gig)
+    events = [control(-1, "room", 0.0), *keys(TUNE[:2], step=1.5, length=1.5), control(4.3, "stop")]
+    heard = play(events, 6, on=gig)
     assert len(ons(answer_in(heard))) == 1 and heard.level_db(4.6, 6) < -100
 
 

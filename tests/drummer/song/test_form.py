@@ -44,7 +44,8 @@ def test_a_double_tap_ends_on_a_downbeat():
 
 
 def test_a_third_tap_stops_dead_and_a_fourth_does_not_restart():
-    heard = play([event for time in (2.1, 2.3, 2.6, 2.8) for event in pedal(time)], 5)
+    taps = [event for time in (2.1, 2.3, 2.6, 2.8) for event in pedal(time)]
+    heard = play(taps, 5, drummer={"room": 0.0})
     assert heard.strokes().max() < 2.61 and not heard.audio[round(2.75 * 48000) :].any()
 
 

@@ -62,6 +62,7 @@ class Panel:
         self._faults = faults
         self._shut_down = shut_down
         closed = self._gpio.closed_switches()
+        self.closed_switches = closed
         self._buttons = [Button(each, each.gpio in closed, chosen.shutdown_seconds) for each in pins.BUTTONS]
         self._jacks: list[tuple[Jack, str, float | str | None]] = []
         """Each jack, with its control and the value that a press sends."""
@@ -84,6 +85,7 @@ class Panel:
     def step(self) -> None:
         now = time.monotonic()
         closed = self._gpio.closed_switches()
+        self.closed_switches = closed
         self._read_buttons(closed, now)
         self._read_jacks(closed, now)
         if self._pots and now >= self._pots_due:
