@@ -35,8 +35,11 @@ class Sheet(NamedTuple):
     other_headings: list[str]
 
 
-def read_sheet(text: str, name: str, spellings: Spellings) -> Sheet | None:
-    """The rows under the header, or None if no row looks like a header."""
+def read_sheet(text: str, name: str, spellings: Spellings, long_rows: bool = False) -> Sheet | None:
+    """The rows under the header, or None if no row looks like a header.
+
+    A row with more commas than the header is refused, unless `long_rows` allows it.
+    """
     header = _find_header(text, name, spellings)
     if header is None:
         return None
@@ -48,7 +51,7 @@ def read_sheet(text: str, name: str, spellings: Spellings) -> Sheet | None:
             continue
         if cells[-1].endswith(_END):
             raise SidemanError(f'{name}, line {line}: a quote (") is opened and never closed')
-        if separator == "," and any(cells[len(headings) :]):
+        if not long_rows and separator == "," and any(cells[len(headings) :]):
             raise SidemanError(
                 f"{name}, line {line}: has more cells than the header; "
                 'put a cell that holds a comma in quotes, like "96,5"'

@@ -57,12 +57,22 @@ def build(
         int | None, Option(min=1, max=64, metavar="N", help="Files at once (one a core).")
     ] = None,
     quiet: Annotated[bool, Option("-q", "--quiet", help="Name only the files that gave no bars.")] = False,
+    note_map: Annotated[
+        str | None,
+        Option(
+            "--map",
+            metavar="NAME",
+            help="The note map of every MIDI file: gm, roland, alesis, crimson, toontrack, superior, "
+            "addictive, slate, bfd, or your own file. Without it, the map is guessed.",
+        ),
+    ] = None,
 ) -> None:
     """Cut files into bars and add them to a corpus. Run it again to carry on after an interruption.
 
     Example: sideman corpus build my-loops/ breaks.zip -o my-drummer --style funk
     """
     from sideman.corpus.building.labels import FASTEST_BPM, SLOWEST_BPM, Options, parse_metre
+    from sideman.corpus.building.maps.find import find_map
     from sideman.corpus.units import MAX_BEATS, beats_in
 
     metre = None if meter is None else parse_metre(meter)
@@ -74,7 +84,8 @@ def build(
         raise SidemanError(f"--downbeat: {downbeat:g} is not a time in seconds")
     if style is not None and not fold(style):
         raise SidemanError(f"--style: {style!r} needs a letter or digit")
-    options = Options(bpm, metre, downbeat, style, cut, all_drums)
+    chosen_map = None if note_map is None else find_map(note_map)
+    options = Options(bpm, metre, downbeat, style, cut, all_drums, chosen_map)
     _build(
         sources,
         output,
@@ -181,6 +192,8 @@ def _build(sources: list[Path], output: Path, quiet: bool, **settings: Any) -> N
                 print(printable(f"sideman: {outcome}"), file=sys.stderr)
 
         built, outcomes = building.build(sources, output, watch=watch, **settings)
+    for line in building.map_summary(outcomes):
+        print(printable(f"sideman: {line}"), file=sys.stderr)
     counts = Counter("added" if outcome.state == "resumed" else outcome.state for outcome in outcomes)
     files = ", ".join(f"{count:,} {state}" for state, count in sorted(counts.items()))
     print(printable(f"{output}: {headline(built)} (files: {files})"))

@@ -16,6 +16,11 @@ from sideman.corpus.building.labels import Label, label_from_name, read_info
         ("Rock grooves and fills/jazz_beat 3-4.mid", Label("jazz", None, "groove", (3, 4))),
         ("Funk grooves and fills/01.mid", Label("funk")),
         ("funk groove fill 2.mid", Label("funk", role="fill")),
+        ("Rock Bars_5-8 90bpm.mid", Label("rock", 90)),
+        ("take 3-4.mid", Label()),
+        ("2-4 bars.mid", Label()),
+        ("6-8 bars 5-8.mid", Label(metre=(6, 8))),
+        ("8 bars 4-4.mid", Label(metre=(4, 4))),
         ("refill 2024-04.mid", Label()),
     ],
 )
@@ -26,13 +31,13 @@ def test_names(name, label):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_spreadsheets_csv(tmp_path, encoding, caplog):
     text = "My loops\r\n\r\nFile;Style;Tempo;Type;Meter\r\n"
-    text += "A\\É.mid;Funk;92,5;FILL;6/8\r\nb.mid;;;;04-Apr\r\n;;;;\r\n"
+    text += "A\\É.mid;Funk;92,5;FILL;6/8\r\nb.mid;;;;waltz\r\n;;;;\r\n"
     (tmp_path / "info.csv").write_bytes(text.encode(encoding))
     assert read_info(tmp_path / "info.csv") == {
         "a/é.mid": Label("Funk", 92.5, "fill", (6, 8)),
         "b.mid": Label(),
     }
-    assert "line 5: '04-Apr' is not a time signature" in caplog.text
+    assert "line 5: 'waltz' is not a time signature" in caplog.text
 
 
 @given(st.text('ab,;"\n0123.-', max_size=40))

@@ -99,3 +99,41 @@ def test_tempo_and_metre_may_be_spelled_either_way(settings):
 def test_a_bad_metre_is_named_with_its_line(metre):
     with pytest.raises(SidemanError, match="line 1: metre must be like 3 or 6/8"):
         parse_grooves(f"metre {metre}\nkick x", "a.groove")
+
+
+def drum_places(text, drum):
+    return [[note[0] for note in bar if note[2] == drum] for bar in parse_grooves(text, "x")[0].bars()]
+
+
+@given(
+    st.sets(st.integers(1, 7), min_size=1, max_size=3), st.sampled_from(["xx xx xx xx", "x x x x x x x x"])
+)
+def test_a_row_that_is_lined_up_plays_as_it_looks(eighths, hat):
+    columns = [column for column, mark in enumerate(hat) if mark == "x"]
+    snare = "".join("x" if column in [columns[i] for i in eighths] else " " for column in range(len(hat)))
+    if snare.index("x") != 2:  # that one is as far from its name as the hat's row, and gets a message
+        assert drum_places(f"hat    {hat}\nsnare  {snare}", Drum.SNARE) == [[i / 2 for i in sorted(eighths)]]
+
+
+def test_marks_that_only_follow_one_another_share_the_bar(caplog):
+    assert drum_places("hat x x x x\nsnare x x", Drum.SNARE) == [[0, 2]] and not caplog.text
+    assert drum_places("hat   x x x x\nsnare x x", Drum.SNARE) == [[0, 2]]
+    assert "line 2: these marks share the bar equally, and play on 1 and 3" in caplog.text
+
+
+@pytest.mark.parametrize("gap", ["", "\n", "# bar 2\n"])
+def test_a_second_block_is_the_next_bar(gap):
+    text = f"kick x . . .\nsnare . x . x\nhat x x x x\n{gap}snare . . x .\nkick . x . ."
+    assert drum_places(text, Drum.SNARE) == [[1, 3], [2]]
+    assert drum_places(text, Drum.HAT_CLOSED) == [[0, 1, 2, 3], []]
+
+
+def test_two_rows_for_one_drum_may_be_layers():
+    assert drum_places("snare . X . X\nsnare .g . .g .", Drum.SNARE) == [[1, 3, 0.5, 2.5]]
+
+
+def test_settings_below_the_last_row(caplog):
+    (groove,) = parse_grooves("kick x . .\nbpm 150\nbeats 3", "x")
+    assert (groove.bpm, groove.beats, caplog.text) == (150, 3, "")
+    parse_grooves("groove\nkick x\nfill\nsnare x\ntempo 150", "x")
+    assert "line 5: tempo applies to nothing" in caplog.text

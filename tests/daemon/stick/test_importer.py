@@ -12,6 +12,7 @@ from sideman.daemon.control import client
 from sideman.daemon.stick import data_folder, music
 from sideman.daemon.stick.data_folder import files_of
 from sideman.daemon.stick.importer import import_stick
+from sideman.daemon.stick.survey import survey
 from tests.support.sticks import saved, write_beat, write_stick
 
 
@@ -118,3 +119,30 @@ def test_kills_lose_nothing(tmp_path):
     code += "print(*count_harm(pathlib.Path(sys.argv[1]), 6))"
     said = subprocess.check_output([sys.executable, "-c", code, tmp_path], cwd=Path(__file__).parents[3])
     assert said.split()[-2:] == [b"0", b"0"]
+
+
+def test_a_csv_set_list_replaces_a_toml_one_only_if_it_is_sound(tmp_path, home):
+    (home / "setlist.toml").write_text("[[song]]\nname = 'Old'")
+    (tmp_path / "Set List.CSV").write_text("Song;BPM\nNew;fast")
+    assert "line 2" in import_stick(tmp_path, home).problems[0] and (home / "setlist.toml").exists()
+    (tmp_path / "Set List.CSV").write_text("Song;BPM\nNew;96,5")
+    assert import_stick(tmp_path, home).headline() == "Added 1 set list"
+    assert [path.name for path in home.glob("setlist*")] == ["setlist.csv"]
+    assert "Old" in next(home.glob("replaced/*-setlist.toml")).read_text()
+
+
+def test_an_item_that_needs_too_much_memory_is_skipped(stick, home, monkeypatch):
+    def too_big(path):
+        raise MemoryError
+
+    monkeypatch.setattr("sideman.daemon.stick.importer.load_kit", too_big)
+    report = import_stick(stick, home)
+    assert report.problems == ["Studio: needs more memory than this box has"] and report.added["set list"]
+
+
+def test_other_kit_formats_are_kits_and_their_samples_are_not_music(tmp_path):
+    for name in ("Room/room.sfz", "Room/samples/1.wav", "Jazz.SF2"):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).touch()
+    found = survey(tmp_path)
+    assert {kit.name: len(kit.files) for kit in found.kits} == {"Jazz.SF2": 1, "Room": 2} and not found.music

@@ -91,3 +91,63 @@ def test_any_text_is_read_or_refused(text):
         assert all(0 <= chart.chord_at(bar / 3) < 4096 for bar in range(9))
     with suppress(SidemanError):
         assert all(0 <= pitch < 128 for pin in parse_pins(text) for pitch in pin.pitches)
+
+
+@pytest.mark.parametrize(
+    ("spellings", "notes"),
+    [
+        ("D(b5) D-5", "D Gb Ab"),
+        ("F(#5) F+5 F(+5)", "F A Db"),
+        ("Bb(b9)", "Bb D F B"),
+        ("G7(9) G7/9 G9", "G B D F A"),
+        ("G7(9,13) G9(13)", "G B D F A E"),
+        ("G7+ G7aug G7(#5)", "G B Eb F"),
+        ("Am(9)", "A C E B"),
+        ("F7M Fmajor7 FM7", "F A C E"),
+        ("E(no3)", "E B"),
+    ],
+)
+def test_what_is_in_brackets_never_changes_the_root(spellings, notes):
+    assert {parse_chord(word) for word in spellings.split()} == {bits(notes)}
+
+
+@pytest.mark.parametrize(
+    ("typed", "plain"),
+    [
+        ("D - A \u2013 Bm - G", "|D|A|Bm|G|"),
+        ("D-A-Bm-G", "|D|A|Bm|G|"),
+        ("D / A / Bm", "|D|A|Bm|"),
+        ("D - - - A -", "|D|%|%|%|A|%|"),
+        ("| D |   | G A | |\n|| G || A |]", "|D|D|G A|A|G|A|"),
+        ("D / / / G / A /", "|D|G A|"),
+        ("D/// G/ A/", "|D|G A|"),
+        ("D / / G / / A / / D / /", "|D|G|A|D|"),
+        ("D //// G // A //", "|D|G A|"),
+        ("Key: D\n[Intro]\nD\nVerse 1: G A\nChorus\nBm Bridge: G\nB: A", "|D|G|A|Bm|G|A|"),
+        ("[A] | 4/4 D | G |", "|D|G|"),
+        ("[D] [G]", "|D|G|"),
+        ("| A7 (b9, #11) | D |", "|A7b9#11|D|"),
+        ("A,B", "|A|B|"),
+    ],
+)
+def test_charts_as_musicians_type_them(typed, plain):
+    found = parse_chart(typed)
+    wanted = parse_chart(plain)
+    assert found.bars == wanted.bars
+    assert all(found.chord_at(beat / 4) == wanted.chord_at(beat / 4) for beat in range(40))
+
+
+@pytest.mark.parametrize("text", ["Verse: D\nChorus: G\nVerse\nEnd: D", "| D | G | x2"])
+def test_a_repeat_is_not_passed_over_as_a_label(text):
+    with pytest.raises(SidemanError, match="write repeats out"):
+        parse_chart(text)
+
+
+@given(
+    st.lists(st.tuples(st.sampled_from(NAMES), st.sampled_from(["", "m", "7(9)", "(b5)", "-7"])), min_size=1)
+)
+def test_every_way_of_parting_bars_gives_one_chart(chords):
+    words = ["".join(chord) for chord in chords]
+    beats = " ".join(f"{word} / / /" for word in words)
+    charts = {parse_chart(f"Verse: {text}") for text in (" - ".join(words), " | ".join(words), beats)}
+    assert charts == {parse_chart(" ".join(words))}

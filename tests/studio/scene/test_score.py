@@ -49,7 +49,7 @@ def path(tmp_path):
         (", range = [-20, 0]", "", "line 31: sounds.bar.gain_db: needs either a `curve`"),
         ('unit = "beats"', "repeat_every = 1", r"line 32: sounds.bar.events\[2\].at: must come before"),
         ("[sounds.both]", "[sounds.Tick]", "sounds.Tick: another sound has the same name"),
-        ("[sounds.both]", "[sounds.both", "is not valid TOML: .*line 23"),
+        ("[sounds.both]", "[sounds.both", r"line 23: .*write: \[sounds.both\]"),
     ],
 )
 def test_a_bad_scene_names_its_place_and_cause(path, old, new, cause):

@@ -6,9 +6,10 @@ carries on after an interruption.
 """
 
 import shutil
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
@@ -18,8 +19,9 @@ from sideman.base.errors import SidemanError, cause_of
 from sideman.base.text import counted
 from sideman.corpus import store
 from sideman.corpus.assemble import assemble, bars_of, gather, join_credits, unique
-from sideman.corpus.building.jobs import BarsAndSlices, BuildJob, origin_of, result_of
+from sideman.corpus.building.jobs import BarsAndSlices, BuildJob, Remarks, origin_of, remarks_of, result_of
 from sideman.corpus.building.labels import Options
+from sideman.corpus.building.maps.packs import with_pack_maps
 from sideman.corpus.building.sources import Finder, Source, digest
 from sideman.corpus.building.workers import work_through
 from sideman.corpus.lock import locked
@@ -33,15 +35,40 @@ class Outcome:
     state: Literal["added", "resumed", "already in", "skipped"]
     bars: int = 0
     cause: str = ""
+    remarks: Remarks = field(default_factory=Remarks)
 
     def __str__(self) -> str:
         if self.state == "added":
-            return f"{self.name}: {counted(self.bars, 'bar')}"
+            return f"{self.name}: {counted(self.bars, 'bar')}{self._remarked()}"
         if self.state == "resumed":
-            return f"{self.name}: {counted(self.bars, 'bar')} (read by an earlier run)"
+            return f"{self.name}: {counted(self.bars, 'bar')} (read by an earlier run){self._remarked()}"
         if self.cause:
             return f"{self.name}: {self.state}: {self.cause}"
         return f"{self.name}: {self.state}"
+
+    def _remarked(self) -> str:
+        said = []
+        if self.remarks.guessed_map:
+            said.append(f"guessed the {self.remarks.guessed_map} note map")
+        if self.remarks.doubt:
+            said.append(f"{self.remarks.doubt}; --map names another")
+        return "".join(f"; {each}" for each in said)
+
+
+def map_summary(outcomes: Sequence[Outcome]) -> list[str]:
+    """A line for each map that was guessed, and one for the files whose map may be wrong."""
+    guessed = Counter(outcome.remarks.guessed_map for outcome in outcomes if outcome.remarks.guessed_map)
+    lines = [
+        f"guessed the {name} note map for {counted(count, 'file')}; --map overrides it"
+        for name, count in guessed.items()
+    ]
+    if doubted := [outcome for outcome in outcomes if outcome.remarks.doubt]:
+        others = f" (and {counted(len(doubted) - 1, 'more file')})" if len(doubted) > 1 else ""
+        lines.append(
+            f"{doubted[0].name}{others}: {doubted[0].remarks.doubt}; "
+            "if it is from a drum pack, name the pack's note map with --map"
+        )
+    return lines
 
 
 Watcher = Callable[[Outcome, int], None]
@@ -67,12 +94,15 @@ def build(
         adding = store.is_corpus(folder) and not fresh
         old = store.load(folder) if adding else assemble([])
         finder = Finder(work_folder / "unpacked")
+        options = options or Options()
         sources = finder.find(paths)
+        if not options.note_map:
+            sources = with_pack_maps(sources)
         origins = store.load_origins(folder) if adding else {}
         run = _Run(old, origins, watch, len(sources) + len(finder.problems))
         for name, cause in finder.problems.items():
             run.tell(Outcome(name, "skipped", cause=cause))
-        run.read(sources, options or Options(), work_folder, processes)
+        run.read(sources, options, work_folder, processes)
         if all(outcome.state == "skipped" for outcome in run.outcomes):
             raise SidemanError(_why_nothing(paths, run.outcomes))
         if kit is None:
@@ -161,7 +191,7 @@ class _Run:
         sources = tuple(dict.fromkeys(bar.source for bar in bars))
         self.origins[name] = msgspec.structs.replace(self._planned[name], sources=sources)
         self.results[name] = result
-        self.tell(Outcome(name, state, len(bars)))
+        self.tell(Outcome(name, state, len(bars), remarks=remarks_of(job)))
         return True
 
 

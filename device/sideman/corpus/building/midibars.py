@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from sideman.base.errors import SidemanError
 from sideman.corpus.building.incomplete_bars import end_on_bar_line, whole_fills, whole_grooves
 from sideman.corpus.building.labels import Label, Options
-from sideman.corpus.building.notemap import drum_hits
+from sideman.corpus.building.notemap import Reading, read_drums
+from sideman.corpus.drums import Drum
 from sideman.corpus.stroke_table import Floats, beat_of
 from sideman.corpus.styles import UNKNOWN
 from sideman.corpus.units import MAX_BEATS, STROKE, Bar, beats_in
@@ -20,15 +21,24 @@ LEAN_BEATS = 0.04
 
 
 def bars_from_midi(
-    performance: Performance, source: str, listed: Label, named: Label, options: Options
+    performance: Performance,
+    source: str,
+    listed: Label,
+    named: Label,
+    options: Options,
+    reading: Reading | None = None,
 ) -> list[Bar]:
     """`listed` is what an `info.csv` says of the file, and `named` what its name does."""
-    hits = drum_hits(performance)
+    reading = reading or read_drums(performance, options.note_map)
+    hits = reading.hits
     if not hits:
-        raise SidemanError(f"{source}: has no drum notes (they belong on channel 10)")
+        cause = reading.doubt or "they belong on channel 10"
+        raise SidemanError(f"{source}: has no drum notes ({cause}); for a drum pack, name its map with --map")
     seconds, drums, velocities = np.array(hits).T
     performance = _on_its_grid(performance, seconds, listed.bpm or named.bpm)
     quarters = np.array([performance.quarters(time) for time in seconds.tolist()])
+    if named.metre and _is_a_range_of_bars(named.metre, quarters, drums):
+        named = replace(named, metre=None)
     style = options.style or listed.style or named.style or UNKNOWN
     untimed = performance.bpm == 120 and len(performance.tempos) == 1  # what a file says when nobody chose
     said_bpm = listed.bpm
@@ -73,6 +83,23 @@ def _on_its_grid(performance: Performance, seconds: Floats, bpm: float | None) -
     if fit(bpm) > fit(performance.bpm) + 0.25:
         return replace(performance, tempos=[(0.0, bpm)])
     return performance
+
+
+def _is_a_range_of_bars(metre: tuple[int, int], quarters: Floats, drums: Floats) -> bool:
+    """`Verse 5-8` is not in 5/8 if its kick and snare plainly repeat in fours."""
+    upper, lower = metre
+    kept = drums <= Drum.STICK
+    strokes = set(zip(np.rint(quarters[kept] * 4).tolist(), drums[kept].tolist(), strict=True))
+
+    def recurrence(bar_sixteenths: float) -> float:
+        shares = [0.0]
+        for lag in (bar_sixteenths, 2 * bar_sixteenths):
+            early = [(at, drum) for at, drum in strokes if at + lag <= quarters[-1] * 4]
+            if len(early) >= 4:
+                shares.append(sum((at + lag, drum) in strokes for at, drum in early) / len(early))
+        return max(shares)
+
+    return upper < lower and recurrence(16) > max(recurrence(16 * upper / lower) + 0.4, 0.7)
 
 
 def _sections(

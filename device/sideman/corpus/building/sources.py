@@ -1,7 +1,6 @@
 """Finding the files to build from, in folders and archives, each with a name and its labels."""
 
 import hashlib
-import logging
 import os
 import tempfile
 import unicodedata
@@ -13,17 +12,13 @@ from typing import Literal
 from sideman.base.errors import SidemanError, cause_of
 from sideman.base.text import printable
 from sideman.corpus import archive
-from sideman.corpus.building.labels import Label, label_from_name, path_key, read_info
+from sideman.corpus.building.info_tables import InfoTables
+from sideman.corpus.building.labels import Label, label_from_name
+from sideman.corpus.building.maps.find import map_in_name
 from sideman.corpus.grooves.notation import ENDING, looks_like_notation
 from sideman.dsp import audiofile, midifile
 
 Kind = Literal["midi", "notation", "audio"]
-
-_INFO = "info.csv"
-_INFO_DEPTH = 4
-"""How many folders above a file its `info.csv` may be."""
-
-_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -36,6 +31,10 @@ class Source:
     """A digest of where the user keeps it."""
     listed: Label
     named: Label
+    named_map: str = ""
+    """The note map that its name or a folder's names."""
+    pack_map: str = ""
+    """The note map that the files around it share."""
 
 
 def digest(text: str) -> str:
@@ -48,13 +47,14 @@ class Finder:
     def __init__(self, scratch: Path) -> None:
         self.problems: dict[str, str] = {}
         self._scratch = scratch
-        self._infos: dict[Path, dict[str, Label]] = {}
+        self._info_tables = InfoTables()
 
     def find(self, paths: Sequence[Path]) -> list[Source]:
         found: dict[str, Source] = {}
         for path in paths:
             for source in self._given(path):
                 found.setdefault(source.place, source)
+        self._info_tables.name_unmatched_rows()
         return list(found.values())
 
     def _given(self, path: Path) -> Iterator[Source]:
@@ -110,32 +110,13 @@ class Finder:
 
     def _source(self, path: Path, kind: Kind, name: PurePath, title: str, place: str) -> Source:
         shown = printable(unicodedata.normalize("NFC", name.as_posix()))
-        return Source(shown, path, kind, digest(place), self._listed(path), label_from_name(title / name))
-
-    def _listed(self, path: Path) -> Label:
-        path = path.absolute()
-        for folder in path.parents[:_INFO_DEPTH]:
-            if folder not in self._infos:
-                self._infos[folder] = _read_info_in(folder)
-            for key in (path.relative_to(folder).as_posix(), path.name):
-                if label := self._infos[folder].get(path_key(key)):
-                    return label
-        return Label()
-
-
-def _read_info_in(folder: Path) -> dict[str, Label]:
-    for name in (_INFO, "Info.csv", "INFO.CSV", "info.CSV", "INFO.csv"):
-        if (folder / name).is_file():
-            try:
-                return read_info(folder / name)
-            except SidemanError as error:
-                _log.warning("%s; going by the files and their names", error)
-                break
-    return {}
+        listed = self._info_tables.label(path)
+        named = label_from_name(title / name)
+        return Source(shown, path, kind, digest(place), listed, named, map_in_name(title / name))
 
 
 def _is_wanted(name: PurePath) -> bool:
-    if name.suffix.lower() in (*midifile.ENDINGS, ENDING, ".txt", ".csv"):
+    if name.suffix.lower() in (*midifile.ENDINGS, ENDING, ".txt", ".csv", ".tsv"):
         return True
     return audiofile.is_audio(Path(name))
 

@@ -10,37 +10,28 @@ A row is a drum's bars, parted by `|`. Spaces part a bar into equal spans, usual
 marks in a span share it equally: two are eighths, three a triplet, four sixteenths.
 """
 
+import logging
 import re
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 from pathlib import Path, PurePath
 
 from sideman.base.errors import SidemanError
 from sideman.base.text import fold
 from sideman.base.toml import suggest
-from sideman.corpus.drums import Drum
+from sideman.corpus.grooves.blocks import LIMIT_ROWS, LineError, read_rows
+from sideman.corpus.grooves.rows import DRUM_NAMES, LIMIT_BARS, Note, Row, split_bars
 from sideman.corpus.styles import canonical, style_in
 from sideman.corpus.units import MAX_BEATS, beats_in, parse_metre
 
 VERSION = 1
 ENDING = ".groove"
-LIMIT_BARS = 32
 LIMIT_GROOVES = 200
 LIMIT_STROKES = 20_000
-LIMIT_STEPS_PER_BEAT = 12
 
 DYNAMICS = {"ppp": 39, "pp": 49, "p": 59, "mp": 70, "mf": 82, "f": 96, "ff": 112}
 """The velocity of a plain snare stroke."""
 
-_ROWS = {fold(drum.name): drum for drum in Drum} | {
-    "hat": Drum.HAT_CLOSED,
-    "hihat": Drum.HAT_CLOSED,
-    "pedal": Drum.HAT_PEDAL,
-    "tom1": Drum.TOM_HIGH,
-    "tom2": Drum.TOM_MID,
-    "tom3": Drum.TOM_LOW,
-}
 _SETTINGS = (
     "notation",
     "style",
@@ -54,19 +45,13 @@ _SETTINGS = (
     "groove",
     "fill",
 )
-_RESTS = ".-_"
-_MARKS = "xXgfd"
-_OTHER_SOUNDS = {
-    (Drum.HAT_CLOSED, "o"): Drum.HAT_OPEN,
-    (Drum.RIDE, "b"): Drum.BELL,
-    (Drum.SNARE, "r"): Drum.RIMSHOT,
-}
-_LINE = re.compile(r"([^\s:=|]+)\s*[:=]?\s*(.*)")
+_SAME_SETTING = {"bpm": "tempo", "metre": "beats", "meter": "beats"}
+_MOST_REMARKS = 5
+_LINE = re.compile(r"\s*([^\s:=|]+)\s*[:=]?\s*(.*)")
 _DRUM_ROW = re.compile(r"(?im)(^|\r)[ \t\x80-\xff]*(kick|snare|hat|ride|stick)\b[\s:=|]*[-.xgo][-.xgo|\s]{3}")
 _TYPOGRAPHY = str.maketrans({"\u2026": "...", "\u2013": "-", "\u2014": "--", "\u200b": "", "\ufeff": ""})
 
-Note = tuple[float, float, Drum, str]
-"""A position and a length in beats, a drum, and one of `xXgfd`."""
+_log = logging.getLogger(__name__)
 
 
 @dataclass
@@ -98,50 +83,92 @@ def looks_like_notation(path: Path) -> bool:
 def parse_grooves(text: str, name: str) -> list[Groove]:
     """Parse a file's text. An error gives `name`, the line and the cause."""
     stem = PurePath(name).stem
-    defaults = Groove(style=style_in(stem) or canonical(stem))
-    grooves: list[Groove] = []
-    for number, line in enumerate(text.translate(_TYPOGRAPHY).split("\n"), 1):
-        try:
-            line = line.partition("#")[0].strip()
-            if line:
-                _read_line(line, number, defaults, grooves)
-        except ValueError as error:
-            raise SidemanError(f"{name}, line {number}: {error}") from None
-    strokes = 0
-    for groove in grooves:
-        if not any(any(row) for row in groove.rows):
-            raise SidemanError(f"{name}, line {groove.line}: this {groove.role} has no strokes")
-        strokes += sum(map(len, groove.bars()))
-        if strokes > LIMIT_STROKES:
-            raise SidemanError(f"{name}, line {groove.line}: passes the limit of {LIMIT_STROKES:,} strokes")
+    reader = _Reader(Groove(style=style_in(stem) or canonical(stem)))
+    try:
+        grooves = reader.read(text.translate(_TYPOGRAPHY).split("\n"))
+    except LineError as error:
+        raise SidemanError(f"{name}, line {error.line}: {error}") from None
     if not grooves:
         raise SidemanError(f"{name}: has no groove or fill")
+    for line, remark in sorted(set(reader.remarks))[:_MOST_REMARKS]:
+        _log.warning("%s, line %d: %s", name, line, remark)
     return grooves
 
 
-def _read_line(line: str, number: int, defaults: Groove, grooves: list[Groove]) -> None:
-    found = _LINE.fullmatch(line)
-    word = fold(found[1]) if found else ""
-    value = found[2] if found else ""
-    if word in ("groove", "fill") or (word in _ROWS and not grooves):
-        if len(grooves) == LIMIT_GROOVES:
+class _Reader:
+    def __init__(self, defaults: Groove) -> None:
+        self.remarks: list[tuple[int, str]] = []
+        self._defaults = defaults
+        self._written: list[tuple[Groove, list[Row]]] = []
+        self._used: set[str] = set()
+        """The settings that were given above a groove's rows."""
+        self._waiting: list[tuple[int, str, str]] = []
+        """The line, word and value of each setting that no heading has followed."""
+
+    def read(self, lines: list[str]) -> list[Groove]:
+        after_gap = False
+        for number, line in enumerate(lines, 1):
+            line = line.partition("#")[0].rstrip().expandtabs()
+            try:
+                if line:
+                    self._read_line(line, number, after_gap)
+            except ValueError as error:
+                raise LineError(number, error) from None
+            after_gap = not line
+        self._settle_last_settings()
+        strokes = 0
+        for groove, rows in self._written:
+            groove.rows = read_rows(rows, groove.beats, self.remarks)
+            if not any(any(row) for row in groove.rows):
+                raise LineError(groove.line, f"this {groove.role} has no strokes")
+            strokes += sum(map(len, groove.bars()))
+            if strokes > LIMIT_STROKES:
+                raise LineError(groove.line, f"passes the limit of {LIMIT_STROKES:,} strokes")
+        return [groove for groove, _ in self._written]
+
+    def _read_line(self, line: str, number: int, after_gap: bool) -> None:
+        found = _LINE.fullmatch(line)
+        word = fold(found[1]) if found else ""
+        if not found or (word not in DRUM_NAMES and word not in _SETTINGS):
+            hint = suggest(word[:30], [*_SETTINGS, *DRUM_NAMES])
+            raise ValueError(f"{line.split()[0][:30]!r} is not a drum or a setting; {hint}")
+        if word in ("groove", "fill"):
+            self._start(word, " ".join(found[2].split())[:60], number)
+        elif word in DRUM_NAMES:
+            if not self._written:
+                self._start("groove", "", number)
+            rows = self._written[-1][1]
+            if len(rows) == LIMIT_BARS * LIMIT_ROWS:
+                raise ValueError(f"a groove or fill may have at most {LIMIT_BARS} bars and {LIMIT_ROWS} rows")
+            rows.append(
+                Row(number, DRUM_NAMES[word], split_bars(line, found.start(2)), found.end(1), after_gap)
+            )
+        else:
+            self._read_setting(word, found[2].strip("\"'"), number)
+
+    def _start(self, role: str, title: str, number: int) -> None:
+        if len(self._written) == LIMIT_GROOVES:
             raise ValueError(f"a file may have at most {LIMIT_GROOVES} grooves and fills")
-        role = "groove"
-        title = ""
-        if word not in _ROWS:
-            role = word
-            title = " ".join(value.split())[:60]
-        grooves.append(replace(defaults, name=title or role, role=role, line=number, rows=[]))
-    if word in _ROWS:
-        _add_row(grooves[-1], _ROWS[word], value)
-    elif word not in _SETTINGS:
-        known = [*_SETTINGS, *_ROWS]
-        raise ValueError(f"{line.split()[0][:30]!r} is not a drum or a setting; {suggest(word[:30], known)}")
-    elif word not in ("groove", "fill"):
-        settled = defaults
-        if grooves and not grooves[-1].rows:
-            settled = grooves[-1]
-        _set(settled, word, value.strip("\"'"))
+        self._written.append((replace(self._defaults, name=title or role, role=role, line=number), []))
+        self._waiting.clear()
+
+    def _read_setting(self, word: str, value: str, number: int) -> None:
+        is_below_rows = bool(self._written and self._written[-1][1])
+        is_under_heading = bool(self._written) and not is_below_rows
+        _set(self._written[-1][0] if is_under_heading else self._defaults, word, value)
+        if not is_below_rows:
+            self._used.add(_SAME_SETTING.get(word, word))
+        elif word != "notation":
+            self._waiting.append((number, word, value))
+
+    def _settle_last_settings(self) -> None:
+        """A setting below the last rows can only be meant for the groove above, if that is the only one."""
+        for number, word, value in self._waiting:
+            if len(self._written) == 1 and _SAME_SETTING.get(word, word) not in self._used:
+                _set(self._written[0][0], word, value)
+            else:
+                advice = "move it to the top of the file, or to just under a groove or fill heading"
+                self.remarks.append((number, f"{word} applies to nothing here; {advice}"))
 
 
 def _set(groove: Groove, word: str, value: str) -> None:
@@ -175,44 +202,3 @@ def _set(groove: Groove, word: str, value: str) -> None:
         groove.dynamics = tuple(dict.fromkeys(value.lower().replace(",", " ").split()))
         if not groove.dynamics or set(groove.dynamics) - set(DYNAMICS):
             raise ValueError(f"dynamics must be some of {' '.join(DYNAMICS)}, not {value[:30]!r}")
-
-
-def _add_row(groove: Groove, drum: Drum, text: str) -> None:
-    bars = text.strip("| \t").split("|")
-    if len(bars) > LIMIT_BARS or len(groove.rows) >= len(_ROWS):
-        raise ValueError(f"a {groove.role} may have at most {LIMIT_BARS} bars and {len(_ROWS)} rows")
-    longest = max(map(len, groove.rows), default=1)
-    if max(longest, len(bars)) % min(longest, len(bars)):
-        raise ValueError(f"this row's {len(bars)} bars do not fit the {longest} of the rows above")
-    row: list[tuple[Note, ...]] = []
-    for bar in map(str.strip, bars):
-        if bar == "%" and not row:
-            raise ValueError("% repeats the bar before, and there is none")
-        row.append(row[-1] if bar == "%" else _read_bar(bar, drum, groove.beats))
-    groove.rows.append(row)
-
-
-@lru_cache(maxsize=1024)
-def _read_bar(text: str, drum: Drum, beats: int) -> tuple[Note, ...]:
-    spans = text.split()
-    steps = len(spans[0]) if len(spans) == 1 else len(spans)
-    if not steps or (beats % steps and steps % beats):
-        what = "marks" if len(spans) == 1 else "groups of marks"
-        raise ValueError(f"{steps} {what} do not divide a bar of {beats} beats: {text[:40]!r}")
-    notes = []
-    span_beats = beats / len(spans)
-    for i, span in enumerate(spans):
-        step_beats = span_beats / len(span)
-        if step_beats * LIMIT_STEPS_PER_BEAT < 0.999:
-            raise ValueError(f"a beat may have at most {LIMIT_STEPS_PER_BEAT} marks")
-        for step, mark in enumerate(span):
-            position = i * span_beats + step * step_beats
-            if other := _OTHER_SOUNDS.get((drum, mark.lower())):
-                notes.append((position, step_beats, other, "X" if mark.isupper() else "x"))
-            elif mark.lower() in _MARKS:
-                notes.append((position, step_beats, drum, mark if mark == "X" else mark.lower()))
-            elif mark not in _RESTS:
-                raise ValueError(
-                    f"{mark!r} is not a mark here; use . x X g f d, or o (hat), b (ride), r (snare)"
-                )
-    return tuple(notes)

@@ -70,6 +70,14 @@ class DataFolder:
             remove(self.work_folder / "copy")
         return True
 
+    def retire(self, file: Path) -> None:
+        """Move a file of the data folder to `replaced/`."""
+        kept = self.home / "replaced" / f"{_digest(files_of(file))}-{file.name}"
+        kept.parent.mkdir(exist_ok=True)
+        file.replace(kept)
+        sync(kept.parent)
+        sync(self.home)
+
 
 def swap_in(draft: Path, target: Path) -> None:
     """Move `draft` to `target`. Whatever was there is then at `draft`."""

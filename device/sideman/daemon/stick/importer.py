@@ -9,13 +9,14 @@ from functools import partial
 from pathlib import Path
 
 from sideman.base.errors import SidemanError, describe
+from sideman.base.paths import SETLIST_NAMES, files_called
 from sideman.base.text import LIMIT_BYTES, printable
 from sideman.base.toml import read_toml
 from sideman.corpus import store
 from sideman.corpus.kits.find import MAX_ARCHIVE_BYTES, load_kit
 from sideman.daemon.stick.data_folder import DataFolder
 from sideman.daemon.stick.music import CORPUS, add_music, check_memory
-from sideman.daemon.stick.survey import survey
+from sideman.daemon.stick.survey import survey, without_txt
 from sideman.drummer.choosing.personality.personality import Personality
 from sideman.drummer.song.songs import Song, read_setlist
 
@@ -55,8 +56,9 @@ def import_stick(stick: Path, home: Path, tell: Callable[[str], None] = lambda _
     ]
     taken = {str(CORPUS)}
 
-    def put(thing: str, place: Path, files: Mapping[Path, Path], check: Callable[[Path], object]) -> None:
-        limit_bytes = LIMIT_BYTES if place.suffix == ".toml" else MAX_ARCHIVE_BYTES
+    def put(thing: str, place: Path, files: Mapping[Path, Path], check: Callable[[Path], object]) -> bool:
+        """Whether it is in the data folder now."""
+        limit_bytes = LIMIT_BYTES if place.suffix in (".toml", ".csv") else MAX_ARCHIVE_BYTES
         with _attempt(place.name, report):
             if str(place).casefold() in taken:
                 raise SidemanError("that name is taken; rename it")
@@ -72,6 +74,8 @@ def import_stick(stick: Path, home: Path, tell: Callable[[str], None] = lambda _
                 report.lines.append(printable(f"{place}: added"))
             else:
                 report.lines.append(printable(f"{place}: already in"))
+            return True
+        return False
 
     with data_folder.locked():
         for kit in found.kits:
@@ -82,15 +86,28 @@ def import_stick(stick: Path, home: Path, tell: Callable[[str], None] = lambda _
         for scenes in found.scenes:
             put("scenes folder", Path("scenes"), scenes.files, lambda draft: None)
         for file in found.personalities:
-            place = Path("personalities", f"{file.stem}.toml")
+            place = Path("personalities", f"{without_txt(file).stem}.toml")
             put("personality", place, {Path(): file}, partial(read_toml, kind=Personality))
         if found.music:
             with _attempt("the music", report):
                 _add_music(found.music, data_folder, tell, report)
         if found.setlists:  # last, so that what its songs name is there before it
-            files = {Path(): found.setlists[0]}
-            put("set list", Path("setlist.toml"), files, partial(read_setlist, defaults=Song()))
+            file = found.setlists[0]
+            place = Path("setlist.toml" if "toml" in file.name.lower() else "setlist.csv")
+            if put("set list", place, {Path(): file}, partial(read_setlist, defaults=Song())):
+                with _attempt(place.name, report):
+                    _retire_other_setlists(place, data_folder, report)
     return report
+
+
+def _retire_other_setlists(place: Path, data_folder: DataFolder, report: Report) -> None:
+    """An old TOML set list would be played in place of a new CSV one."""
+    found = files_called(data_folder.home, SETLIST_NAMES)
+    new = next(path for path in found if path.name.lower() == place.name)
+    for path in found:
+        if path != new:
+            data_folder.retire(path)
+            report.lines.append(printable(f"{path.name}: moved to replaced/"))
 
 
 def _add_music(
@@ -113,6 +130,8 @@ def _check_corpus(data_folder: DataFolder, place: Path, draft: Path) -> None:
 def _attempt(name: str, report: Report) -> Iterator[None]:
     try:
         yield
+    except MemoryError:
+        report.problems.append(printable(f"{name}: needs more memory than this box has"))
     except (SidemanError, OSError) as error:
         cause = describe(error) if isinstance(error, OSError) else str(error)
         if errno.ENOSPC in (getattr(each, "errno", 0) for each in (error, error.__cause__)):

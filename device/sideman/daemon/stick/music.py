@@ -60,6 +60,9 @@ def add_music(paths: list[Path], data_folder: DataFolder, tell: Callable[[str], 
             check_memory(data_folder, CORPUS, draft)
             data_folder.need(0)
             swap_in(draft, target)
+    except MemoryError:
+        remove(draft)
+        raise
     except (SidemanError, OSError):
         remove(draft)
         if not outcomes or any(outcome.state != "skipped" for outcome in outcomes):

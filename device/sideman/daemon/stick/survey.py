@@ -1,16 +1,17 @@
-"""Lists the files on a stick and sorts them by kind. No file is opened here, and no link is followed."""
+"""Lists the files on a stick and sorts them by kind. Only XML is opened here, and no link is followed."""
 
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from sideman.base.errors import SidemanError
+from sideman.base.paths import SETLIST_NAMES
 from sideman.base.text import fold
 from sideman.corpus.archive import is_archive, is_clutter
 from sideman.corpus.drums import Drum
 from sideman.corpus.grooves.notation import ENDING
 from sideman.corpus.kits.find import ARCHIVE
-from sideman.corpus.kits.hydrogen import INDEX
+from sideman.corpus.kits.formats import SOUNDFONT, is_kit_index
 from sideman.corpus.kits.names import identify, words
 from sideman.corpus.store import MANIFEST
 from sideman.dsp import midifile
@@ -20,6 +21,8 @@ MAX_FILES = 20_000
 MAX_DEPTH = 12
 
 _SYSTEM_FOLDERS = {"systemvolumeinformation", "lostfound"}
+_KIT_TEXT_ENDINGS = (".xml", ".sfz", ".sfzh", ".inc", ".txt")
+_SETLIST_NAMES = [fold(name) for name in SETLIST_NAMES]
 _LOOP_WORDS = {"loop", "loops", "bpm", "groove", "beat", "break", "fill"}
 
 
@@ -64,7 +67,7 @@ def survey(stick: Path) -> Contents:
     contents = Contents()
     top = _Lister(contents).read(next(filter(Path.is_dir, own), stick), 0)
     _sort(top, contents, "USB")
-    contents.setlists.sort(key=lambda path: len(path.parts))
+    contents.setlists.sort(key=lambda path: (len(path.parts), _SETLIST_NAMES.index(fold(path.name))))
     return contents
 
 
@@ -108,10 +111,8 @@ def _sort(folder: _Folder, found: Contents, name: str, in_kits: bool = False) ->
     if MANIFEST in names:
         found.corpora.append(bundle([file for file in folder.files if file.suffix in (".json", ".npy")]))
         return False
-    if in_kits or INDEX in names:
-        found.kits.append(
-            bundle([file for file in folder.below() if is_audio(file) or file.name.casefold() == INDEX])
-        )
+    if in_kits or any(map(is_kit_index, folder.files)):
+        found.kits.append(bundle([file for file in folder.below() if _is_part_of_a_kit(file)]))
         return False
     if fold(name) == "scenes":
         found.scenes.append(bundle([file for file in folder.below() if is_audio(file) or _is_toml(file)]))
@@ -139,13 +140,29 @@ def _sort_file(file: Path, found: Contents, folder_name: str) -> bool:
     if file.suffix.casefold() == ARCHIVE or (folder_name == "kits" and is_archive(file)):
         found.kits.append(Bundle(file.stem.removesuffix(".tar") + ARCHIVE, {Path(): file}))
         return False
-    if fold(file.name) in ("setlisttoml", "setlisttomltxt"):  # Notepad adds .txt unasked
+    if file.suffix.casefold() == SOUNDFONT:
+        found.kits.append(Bundle(file.name, {Path(): file}))
+        return False
+    if fold(file.name) in _SETLIST_NAMES:
         found.setlists.append(file)
-    elif folder_name == "personalities" and _is_toml(file):
+    elif folder_name == "personalities" and _is_toml(without_txt(file)):
         found.personalities.append(file)
-    elif file.suffix.casefold() in (*midifile.ENDINGS, ENDING) or is_audio(file) or is_archive(file):
+    elif (
+        without_txt(file).suffix.casefold() in (*midifile.ENDINGS, ENDING)
+        or is_audio(file)
+        or is_archive(file)
+    ):
         found.music.append(file)
     return True
+
+
+def without_txt(file: Path) -> Path:
+    """Notepad and TextEdit add `.txt` unasked."""
+    return file.with_suffix("") if file.suffix.casefold() == ".txt" else file
+
+
+def _is_part_of_a_kit(file: Path) -> bool:
+    return is_audio(file) or file.suffix.casefold() in (*_KIT_TEXT_ENDINGS, SOUNDFONT)
 
 
 def _is_toml(file: Path) -> bool:
