@@ -40,7 +40,7 @@ def test_case_and_hyphens_do_not_matter():
         ("[drummer]\nanswers = 'loud'", ["line 2", "drummer.answers", "unknown value"]),
         ("[drummer]\nanswers = 'midi'\nreplies = 'keys'", ["line 3", "answers and replies are two names"]),
         ("[controls]\nbpm = 'cc 3'\nTempo = 'cc 4'", ["tempo and bpm are two names"]),
-        ("format = 2", ["line 1", "format", "newer"]),
+        ("format = 99", ["line 1", "format", "newer"]),
         ("[song", ["line 1", "write: [song]"]),
         ("= 3", ["line 1", "not valid TOML"]),
         ("[[song]]\ntempo = 90", ["line 1", "write: [song]"]),

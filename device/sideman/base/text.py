@@ -24,6 +24,7 @@ _DOCUMENTS = {
     b"\xd0\xcf\x11\xe0": "is not a text file, but an Office document; save it as CSV or plain text",
     b"%PDF-": "is not a text file, but a PDF; save it as CSV or plain text",
 }
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _NUMBER = re.compile(r"([+-]?(?:\d{1,12}(?:[.,]\d{0,30})?|[.,]\d{1,30})(?:e[+-]?\d{1,3})?) ?(%|bpm|bars?)?")
 _TRUTHS = {
     **dict.fromkeys(("true", "yes", "y", "on", "1", "x", "\u2713", "wahr", "ja", "vrai", "oui", "sí"), True),
@@ -47,11 +48,28 @@ def decode(data: bytes, name: str) -> str:
         if encoding != "utf-8" or 0 in data:
             raise SidemanError(f"{name}: is not a text file") from error
         logging.getLogger(__name__).warning("%s: is not UTF-8; reading it as Windows-1252", name)
-        text = data.decode("cp1252", errors="replace")
+        text = _mixed_or_windows(data)
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").rstrip("\x1a")
     if "\0" in text:
         raise SidemanError(f"{name}: is not a text file")
-    return unicodedata.normalize("NFC", text)
+    return unicodedata.normalize("NFC", _without_fence(text))
+
+
+def _mixed_or_windows(data: bytes) -> str:
+    """A file that is mostly UTF-8 has only its stray bytes read as Windows-1252."""
+    text = data.decode(errors="surrogateescape")
+    strays = len(_STRAY_BYTE.findall(text))
+    if strays >= sum(character > "\x7f" for character in text) - strays:
+        return data.decode("cp1252", errors="replace")
+    return _STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) & 255]).decode("cp1252", "replace"), text)
+
+
+def _without_fence(text: str) -> str:
+    """Text that was copied from a web page with its Markdown fence. Line numbers stay as they were."""
+    first, _, rest = text.partition("\n")
+    if first.startswith("```") and rest.rstrip().endswith("```"):
+        return "\n" + rest.rstrip().removesuffix("```")
+    return text
 
 
 def read_text(path: Path, limit_bytes: int = LIMIT_BYTES) -> str:
@@ -61,7 +79,8 @@ def read_text(path: Path, limit_bytes: int = LIMIT_BYTES) -> str:
 
 def number_in(text: str) -> float | None:
     """A number as people write it: `96`, `96,5`, `.5`, `96 BPM` or `60%`, which is 0.6."""
-    found = _NUMBER.fullmatch(" ".join(text.lower().replace("\u2212", "-").split()))
+    plain = unicodedata.normalize("NFKC", text).lower().replace("\u2212", "-")
+    found = _NUMBER.fullmatch(" ".join(plain.split()))
     if not found:
         return None
     number = float(found[1].replace(",", "."))

@@ -53,6 +53,11 @@ def test_a_metre_that_became_a_date(tmp_path, cell, metre):
     assert read(tmp_path, f"sep=;\nname;meter\nA;{cell}", "set.txt")[0].metre == metre
 
 
+def test_a_pasted_table_with_a_stray_byte_and_a_total(tmp_path):
+    data = "```csv\nname,bpm\nDéjà vu,\uff19\uff16\n".encode() + b"Caf\xe9,80\nTotal,176\n```\n"
+    assert [(song.name, song.tempo) for song in read(tmp_path, data)] == [("Déjà vu", 96), ("Café", 80)]
+
+
 def test_parts_and_a_lone_column(tmp_path):
     (song,) = read(tmp_path, 'parts\n"verse, Chorus (lift 0,2; 8 bars); solo (style = funk)"')
     assert song.parts == (

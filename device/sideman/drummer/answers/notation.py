@@ -68,7 +68,7 @@ def _closed_up(extensions: re.Match[str]) -> str:
 def parse_chart(text: str, name: str = "chart") -> Chart:
     """`| Dm7 G7 | C | % |`: a bar's chords share it evenly. With no bar lines, each chord has a bar."""
     if len(text) <= MAX_CHARACTERS:
-        text = _EXTENSIONS.sub(_closed_up, text)
+        text = _EXTENSIONS.sub(_closed_up, text.replace("\uff08", "(").replace("\uff09", ")"))
     starts: list[float] = []
     chords: list[int] = []
     bars = 0

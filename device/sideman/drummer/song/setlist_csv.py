@@ -1,5 +1,6 @@
 """A set list as a spreadsheet's CSV: a row for each song, and a column for each field of `Song`."""
 
+import logging
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, TypeVar
@@ -27,7 +28,10 @@ _HEADINGS = {
     "tempo": "bpm tempobpm bpmtempo tempoinbpm tempo beatsperminute speed",
     "metre": "metre meter timesignature timesig signature sig takt taktart mesure compás compas",
 }
+_TOTALS = ("total", "totals", "totaltime", "summe", "gesamt")
 _NOT_GIVEN = ("-", "\u2013", "\u2014")
+
+_log = logging.getLogger(__name__)
 
 
 def _fields(kind: type[Struct]) -> dict[str, inspect.Type]:
@@ -45,6 +49,9 @@ def read_entries(text: str, name: str, kind: type[S]) -> list[S]:
     sheet = read_sheet(text, name, spellings)
     if sheet is None:
         raise SidemanError(f"{name}: has no header; put a row above the songs, like: name,style,tempo")
+    has_own_layout = sheet.keys != list(fields)
+    if has_own_layout and sheet.rows and fold(sheet.rows[-1][1].get("name", "")) in _TOTALS:
+        _log.warning("%s, line %d: passing over the row of totals", name, sheet.rows.pop()[0])
     if len(sheet.rows) > MAX_SONGS:
         raise SidemanError(f"{name}: has {len(sheet.rows):,} songs, over the limit of {MAX_SONGS}")
     entries = [_entry(cells, fields, kind, f"{name}, line {line}") for line, cells in sheet.rows]
