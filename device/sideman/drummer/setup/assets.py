@@ -68,6 +68,8 @@ class Assets:
         self.has_setlist = bool(listed)
         songs = [structs.replace(song, **overrides) for song in listed or [settings.song]]
         self.songs = [self._prepare(song, kits) for song in songs]
+        self.styleless = {ready for given, ready in zip(songs, self.songs, strict=True) if not given.style}
+        """The songs that name no style, so that the drummer may choose one from the playing."""
         for name in settings.drummer.kits:
             kits.load(name)
         self.bank = Bank(kits.kits, corpus.slices)
