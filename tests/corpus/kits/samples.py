@@ -3,6 +3,7 @@
 import numpy as np
 import soundfile
 
+from sideman.dsp.mixer import Mixer
 from sideman.dsp.sounds import RATE
 
 
@@ -17,6 +18,25 @@ def tone(path, hz, level=0.5, seconds=0.2, silence=0.0, rate=44100, **format):
 def pitch(kit, drum, velocity=100):
     audio = kit.sounds.audio(kit.sound[drum, velocity]).mean(axis=1)
     return int(np.abs(np.fft.rfft(audio, RATE)).argmax())
+
+
+def pitches(kit, drum, velocity=100):
+    """Of a stroke's alternatives, each to the nearest 10 Hz."""
+    first = kit.sound[drum, velocity]
+    return [pitch_of(kit.sounds.audio(first + turn)) for turn in range(kit.alternatives[first])]
+
+
+def pitch_of(audio):
+    mono = audio.mean(axis=1) if audio.ndim == 2 else audio
+    return round(int(np.abs(np.fft.rfft(mono, RATE)).argmax()), -1)
+
+
+def chokes(kit, drum, ringing):
+    """Whether a stroke on `drum` ends the ring of another, as the mixer plays them."""
+    mixer = Mixer(kit.sounds)
+    mixer.play(kit.sound[ringing, 100], 0, 1.0)
+    mixer.play(kit.sound[drum, 100], 1000, 0.0)
+    return not mixer.render(RATE // 2)[-RATE // 10 :].any()
 
 
 def drumkit(folder, instruments):

@@ -4,9 +4,9 @@ import pytest
 from sideman.base.errors import SidemanError
 from sideman.corpus.drums import Drum
 from sideman.corpus.kits.find import load_kit
-from sideman.corpus.kits.loading import MAX_LAYERS, RING_SECONDS
+from sideman.corpus.kits.loading import DRUM_SECONDS, MAX_LAYERS, RING_SECONDS
 from sideman.dsp.sounds import RATE
-from tests.corpus.kits.samples import pitch, tone
+from tests.corpus.kits.samples import pitch, pitches, tone
 
 
 def test_layers_by_word_by_loudness_and_by_folder(tmp_path):
@@ -55,7 +55,18 @@ def test_memory_is_bounded(tmp_path):
     assert len(layers) == MAX_LAYERS
     assert kit.sounds.index["frames"][layers].max() == RATE * RING_SECONDS[Drum.KICK]
     assert np.abs(kit.sounds.audio(layers[-1])[-8:]).max() < 1e-3
-    assert sum(RING_SECONDS.values()) * MAX_LAYERS * RATE * 4 < 64e6
+    rings = [*RING_SECONDS.values(), RING_SECONDS[Drum.HAT_OPEN]]
+    assert sum(max(ring * MAX_LAYERS, DRUM_SECONDS) for ring in rings) * RATE * 4 < 100e6
+
+
+def test_round_robins_and_files_of_one_force_are_alternatives(tmp_path):
+    files = {"snare_v1_rr1": 200, "snare_v1_rr2": 210, "snare_v2_rr1": 300, "snare_v2_rr2": 310}
+    files |= {"kick soft": 50, "kick hard 1": 70, "kick hard 2": 80}
+    for name, hz in files.items():
+        tone(tmp_path / f"{name}.wav", hz, level=hz / 400)
+    kit = load_kit(str(tmp_path))
+    played = [pitches(kit, drum, v) for drum in (Drum.SNARE, Drum.KICK) for v in (30, 120)]
+    assert played == [[200, 210], [300, 310], [50], [70, 80]]
 
 
 def test_a_bad_file_is_named_and_the_rest_play(tmp_path, caplog):

@@ -10,7 +10,7 @@ from sideman.base.errors import SidemanError
 from sideman.corpus.drums import Drum
 from sideman.corpus.kits.find import load_kit
 from sideman.corpus.kits.hydrogen import parse_hydrogen
-from tests.corpus.kits.samples import drumkit, layer, pitch, tone
+from tests.corpus.kits.samples import drumkit, layer, pitch, pitches, tone
 
 
 @pytest.fixture
@@ -116,3 +116,11 @@ def test_the_type_names_a_drum_that_its_name_does_not(name, kind, wanted):
 def test_xml_past_a_limit_is_refused(body, cause):
     with pytest.raises(SidemanError, match=f"drumkit.xml.*{cause}"):
         parse_hydrogen(f"<drumkit_info>{body}</drumkit_info>", Path("drumkit.xml"), [])
+
+
+def test_layers_of_one_range_are_alternatives(tmp_path):
+    for hz in (200, 300, 310):
+        tone(tmp_path / f"{hz}.wav", hz)
+    layers = layer("200.wav", 0, 0.5) + layer("300.wav", 0.5, 1) + layer("310.wav", 0.5, 1)
+    kit = load_kit(str(drumkit(tmp_path, {"Snare": layers})))
+    assert [pitches(kit, Drum.SNARE, velocity) for velocity in (30, 120)] == [[200], [300, 310]]

@@ -2,8 +2,10 @@
 
 Files whose names differ only by a word of dynamics or a last number are one drum's layers:
 `kick-soft.wav` and `kick-hard.wav`, `snare 1.flac` to `snare 6.flac`, or `ride/a.wav` and `ride/b.wav`.
+Files that differ only by `rr` and a number, or that share a word of dynamics, are alternatives.
 """
 
+import re
 from collections import defaultdict
 from pathlib import Path
 
@@ -19,6 +21,7 @@ _DYNAMICS = (
 )
 _FORCE = {word: force for force, group in enumerate(_DYNAMICS) for word in group}
 _COUNTERS = {"v", "vel", "velocity", "layer", "rr"}
+_ROUND_ROBIN = re.compile(r"\brr [0-9]+\b")
 _NUMBERED = {"tom", "rack", "crash"}
 """After these a number tells one drum from another, not one layer from another."""
 
@@ -63,8 +66,15 @@ def _split(stem: str) -> tuple[str, int | None]:
 
 
 def _layers(found: list[tuple[int | None, Path]]) -> tuple[Layer, ...]:
-    by_force = {force: path for force, path in found if force is not None}
-    if any(force is None for force, _ in found):
-        return tuple(Layer((Sample(path),)) for _, path in found)
-    ordered = sorted(by_force.items())
-    return tuple(Layer((Sample(path),), i / len(ordered)) for i, (_, path) in enumerate(ordered, 1))
+    is_ordered = all(force is not None for force, _ in found)
+    same: dict[object, list[tuple[Sample, ...]]] = defaultdict(list)
+    for force, path in sorted(found, key=lambda pair: pair[0] or 0):
+        layer, round_robins = _ROUND_ROBIN.subn("", " ".join(words(path.stem)))
+        if is_ordered:
+            same[force].append((Sample(path),))
+        else:
+            same[layer if round_robins else path].append((Sample(path),))
+    return tuple(
+        Layer(strokes[0], i / len(same) if is_ordered else None, tuple(strokes[1:]))
+        for i, strokes in enumerate(same.values(), 1)
+    )

@@ -1,27 +1,24 @@
 """Hydrogen's `drumkit.xml`, in all three of its shapes.
 
 The oldest gives each instrument one `filename`, the next a list of `layer`s, and today's puts the layers
-in an `instrumentComponent` for each microphone. Volumes are left out, since every kit is levelled.
+in an `instrumentComponent` for each microphone. Layers that end at the same velocity are alternatives.
+Volumes are left out, since every kit is levelled.
 """
 
 import logging
 import math
-import re
 import unicodedata
-from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 from xml.etree.ElementTree import Element
 
-from sideman.base.bounded_xml import parse_xml
 from sideman.base.errors import SidemanError
-from sideman.base.files import read_bytes
-from sideman.base.text import decode
-from sideman.corpus.kits.instruments import Instrument, Layer, Sample
+from sideman.corpus.kits.formats import HYDROGEN_INDEX
+from sideman.corpus.kits.instruments import MAX_MICROPHONES, Instrument, Layer, Sample
 from sideman.corpus.kits.names import identify
+from sideman.corpus.kits.readers import xml_file
 
-INDEX = "drumkit.xml"
-LIMIT_BYTES = 4 * 2**20
-MAX_MICROPHONES = 8
+INDEX = HYDROGEN_INDEX
+LIMIT_BYTES = xml_file.LIMIT_BYTES
 MAX_INSTRUMENTS = 1000
 
 _log = logging.getLogger(__name__)
@@ -29,20 +26,11 @@ _log = logging.getLogger(__name__)
 
 def read_hydrogen(index: Path, files: list[Path]) -> list[Instrument]:
     """The instruments that `index` lists. Only `files`, which lie in the kit's folder, are ever named."""
-    data = read_bytes(index, LIMIT_BYTES)
-    if declared := re.match(rb"""<\?xml[^>]*encoding=["'](?![Uu][Tt][Ff])([\w-]+)""", data):
-        with suppress(LookupError, UnicodeError):
-            data = data.decode(declared[1].decode()).encode()
-    return parse_hydrogen(decode(data, str(index)), index, files)
+    return parse_hydrogen(xml_file.xml_text(index), index, files)
 
 
 def parse_hydrogen(text: str, index: Path, files: list[Path]) -> list[Instrument]:
-    try:
-        root = parse_xml(text)
-    except ValueError as error:
-        raise SidemanError(f"{index}: is not a Hydrogen drumkit: {error}") from None
-    if root.tag != "drumkit_info":
-        raise SidemanError(f"{index}: is not a Hydrogen drumkit: it has no drumkit_info")
+    root = xml_file.root_of(text, index, "drumkit_info", "a Hydrogen drumkit")
     known = {_key(path.name).name: path for path in files}
     known |= {_key(str(path.relative_to(index.parent))).as_posix(): path for path in files}
     elements = list(root.iter("instrument"))
@@ -75,22 +63,23 @@ def _instrument(element: Element, known: dict[str, Path]) -> Instrument:
     offset = _number(element, "pitchOffset", 0, -24, 24)
     components = element.findall("instrumentComponent")[:MAX_MICROPHONES] or [element]
     microphones = [ranges for each in components if (ranges := _ranges(each, known, offset))]
-    layers = {}
+    strokes: dict[float, list[tuple[Sample, ...]]] = {}
     main = microphones[0] if microphones else []
     for low, high, sample in main:
         middle = (low + high) / 2
         samples = [sample]
         for ranges in microphones[1:]:
             matching = [each for softest, hardest, each in ranges if softest <= middle <= hardest]
-            samples += matching[:1]
-        layers[high] = Layer(tuple(samples), high)
+            if matching:
+                samples.append(matching[len(strokes.get(high, [])) % len(matching)])
+        strokes.setdefault(high, []).append(tuple(samples))
     balance = _number(element, "pan_R", 1, 0, 1) - _number(element, "pan_L", 1, 0, 1)
     note = int(_number(element, "midiOutNote", 0, 0, 127))
     # Hydrogen numbers instruments from 36 unless told otherwise, and then the note means nothing.
     by_default = note == 36 + _number(element, "id", -1, -1, 127)
     return Instrument(
         name=_name(element),
-        layers=tuple(layers[top] for top in sorted(layers)),
+        layers=tuple(Layer(same[0], top, tuple(same[1:])) for top, same in sorted(strokes.items())),
         pan=_number(element, "pan", balance, -1, 1),
         note=None if by_default else note,
     )

@@ -2,8 +2,26 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Protocol
 
+from sideman.corpus.drums import Drum
 from sideman.dsp.sounds import Audio
+
+MAX_MICROPHONES = 8
+
+
+class Source(Protocol):
+    def read(self, path: Path, speed: float) -> tuple[Audio, int]:
+        """Mono or stereo audio and its rate. It will be played at `speed` times that rate."""
+
+
+@dataclass(frozen=True)
+class Choking:
+    """The groups that an instrument is in, and those whose ringing its strokes cut off."""
+
+    groups: frozenset[str] = frozenset()
+    chokes: frozenset[str] = frozenset()
+    fade_seconds: float = 0.02
 
 
 @dataclass(frozen=True)
@@ -11,6 +29,9 @@ class Sample:
     path: Path
     gain: float = 1.0
     semitones: float = 0.0
+    pan: float = 0.0
+    source: Source | None = None
+    """Reads it, if it is not the whole of a sound file."""
 
 
 @dataclass(frozen=True)
@@ -20,6 +41,8 @@ class Layer:
     samples: tuple[Sample, ...]
     top: float | None = None
     """The hardest stroke that it plays, 0 to 1; None if only its loudness can tell."""
+    alternatives: tuple[tuple[Sample, ...], ...] = ()
+    """Other recordings of the same stroke."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +52,9 @@ class Instrument:
     pan: float = 0.0
     note: int | None = None
     """Its MIDI note, which says what it is when its name does not."""
+    match: tuple[Drum, int] | None = None
+    """Its drum and the doubt about it, if its reader has weighed the name against the note."""
+    choking: Choking = Choking()
 
 
 @dataclass(frozen=True)
@@ -38,6 +64,7 @@ class LoadedSample:
     audio: Audio
     top: float
     lead: int = 0
+    alternatives: tuple["LoadedSample", ...] = ()
 
 
 @dataclass(frozen=True)
@@ -47,3 +74,6 @@ class KitPiece:
     name: str
     samples: tuple[LoadedSample, ...]
     pan: float = 0.0
+    choking: Choking = Choking()
+    half_open: "KitPiece | None" = None
+    """Of an open hi-hat."""

@@ -29,7 +29,7 @@ _RULES: tuple[tuple[Drum, int, tuple[str, ...]], ...] = (
     (Drum.HAT_PEDAL, 0, (f"{_HAT}|cymbal", "pedal|foot|pd|ped|chick")),
     (Drum.HAT_OPEN, 0, (f"{_HAT}|cymbal", "open|opened|op|o")),
     (Drum.HAT_CLOSED, 0, (f"{_HAT}|cymbal", "closed|close|cl|c|tight")),
-    (Drum.HAT_OPEN, 2, (_HAT, "semi|half|semiopen|loose|free|swish")),
+    (Drum.HAT_OPEN, 2, (_HAT, "semi|half|semiopen|halfopen|loose|free|swish")),
     (Drum.HAT_PEDAL, 0, ("phh|ph|hhp",)),
     (Drum.HAT_OPEN, 1, ("ohh|oh|hho|ohat",)),
     (Drum.HAT_CLOSED, 1, (f"{_HAT}|chh|ch|hhc",)),
@@ -88,6 +88,13 @@ _NOTES = {note: Drum(drum) for drum, note in enumerate(GENERAL_MIDI)} | {
     59: Drum.RIDE,
 }
 _NOTE_DOUBT = 9
+_HALF_OPEN = {"semi", "semiopen", "half", "halfopen", "loose"}
+_FAMILIES = (
+    {Drum.HAT_CLOSED, Drum.HAT_OPEN, Drum.HAT_PEDAL},
+    {Drum.TOM_HIGH, Drum.TOM_MID, Drum.TOM_LOW},
+    {Drum.SNARE, Drum.RIMSHOT, Drum.STICK},
+)
+_LOOSELY_CALLED = {Drum.BELL: Drum.RIDE, Drum.STICK: Drum.RIMSHOT}
 _STRAYS = {
     **dict.fromkeys((Drum.HAT_CLOSED, Drum.HAT_PEDAL), (Drum.HAT_OPEN,)),
     **dict.fromkeys((Drum.CRASH, Drum.CRASH_2), (Drum.RIDE, Drum.BELL)),
@@ -138,13 +145,34 @@ def identify(name: str, note: int | None = None, overheads: bool = False) -> tup
     return (_NOTES[note], _NOTE_DOUBT) if note in _NOTES else None
 
 
+def identify_on_key(name: str, key: int) -> tuple[Drum, int] | None:
+    """The drum on a sampler's key. General MIDI settles what the name leaves open, and breaks ties."""
+    by_name = identify(name)
+    by_key = _NOTES.get(key)
+    if by_name is None:
+        return None if by_key is None else (by_key, 1)
+    drum, doubt = by_name
+    if by_key is None:
+        is_hand_drum = re.search(_HAND_DRUM, name.casefold())  # `Timbale Rimshot` is not the snare's
+        return None if is_hand_drum and drum == Drum.RIMSHOT else (drum, doubt + 1)
+    is_vague = doubt == 1 and any({drum, by_key} <= family for family in _FAMILIES)
+    if drum == by_key or is_vague or _LOOSELY_CALLED.get(by_key) == drum:
+        return by_key, doubt
+    return drum, doubt + 1
+
+
+def is_half_open(name: str) -> bool:
+    """Of a hi-hat that is not closed."""
+    return bool(_HALF_OPEN.intersection(words(name)))
+
+
 def candidates(instruments: Iterable[Instrument]) -> dict[Drum, list[Instrument]]:
     """For each drum, the instruments that could play it, best first."""
     instruments = list(instruments)
     overheads = any("oh" in words(each.name) and names_a_drum_in_full(each.name) for each in instruments)
     doubted = defaultdict(list)
     for instrument in instruments:
-        if match := identify(instrument.name, instrument.note, overheads):
+        if match := instrument.match or identify(instrument.name, instrument.note, overheads):
             doubted[match[0]].append((match[1], instrument))
     # A splash or a china makes a worse second crash than the first one retuned.
     doubted[Drum.CRASH_2] = [(doubt, each) for doubt, each in doubted[Drum.CRASH] if doubt < 2]
@@ -156,7 +184,7 @@ def candidates(instruments: Iterable[Instrument]) -> dict[Drum, list[Instrument]
 
 def _without_strays(instrument: Instrument, drum: Drum, overheads: bool) -> Instrument:
     """Some kits put another stroke in a layer, such as an open hat at the top of the closed one."""
-    if drum not in _STRAYS:
+    if drum not in _STRAYS or instrument.match:
         return instrument
     named = [(layer, identify(layer.samples[0].path.stem, None, overheads)) for layer in instrument.layers]
     kept = tuple(layer for layer, match in named if not match or match[0] not in _STRAYS[drum])

@@ -1,14 +1,13 @@
 """Choosing a piece for every drum: the kit's own, else its nearest relative, else a synthesised one."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from sideman.corpus.drums import Drum
-from sideman.corpus.kits.instruments import Instrument, KitPiece
-from sideman.corpus.kits.loading import RING_SECONDS, read_piece, resample, trim
-from sideman.corpus.kits.names import candidates
+from sideman.corpus.kits.instruments import Choking, Instrument, KitPiece, LoadedSample
+from sideman.corpus.kits.loading import RING_SECONDS, read_piece, resample, trim, with_alternatives
+from sideman.corpus.kits.names import candidates, is_half_open
 from sideman.corpus.kits.synth import synthesise
 from sideman.dsp.sounds import RATE
 
@@ -43,7 +42,8 @@ def read_pieces(instruments: list[Instrument]) -> dict[Drum, KitPiece]:
     """The drums that the kit has. No sound plays two of them, though kits often list one twice."""
     pieces = {}
     taken = set()
-    for drum, found in sorted(candidates(instruments).items()):
+    by_drum = candidates(instruments)
+    for drum, found in sorted(by_drum.items()):
         fresh = [each for each in found if each.layers and _sound_of(each) not in taken]
         for instrument in fresh[:_TRIES]:
             taken.add(_sound_of(instrument))
@@ -51,12 +51,19 @@ def read_pieces(instruments: list[Instrument]) -> dict[Drum, KitPiece]:
             if piece and not (drum in _METAL and _booms(piece)):
                 pieces[drum] = piece
                 break
+    for instrument in by_drum.get(Drum.HAT_OPEN, []):
+        is_spare = instrument.layers and _sound_of(instrument) not in taken
+        if Drum.HAT_OPEN in pieces and is_spare and is_half_open(instrument.name):
+            pieces[Drum.HAT_OPEN] = replace(
+                pieces[Drum.HAT_OPEN], half_open=read_piece(instrument, Drum.HAT_OPEN)
+            )
+            break
     return pieces
 
 
-def _sound_of(instrument: Instrument) -> tuple[Path, float]:
+def _sound_of(instrument: Instrument) -> tuple[object, ...]:
     hardest = instrument.layers[-1].samples[0]
-    return hardest.path, hardest.semitones
+    return hardest.path, hardest.semitones, hardest.source
 
 
 def _booms(piece: KitPiece) -> bool:
@@ -73,11 +80,15 @@ def complete(pieces: dict[Drum, KitPiece]) -> dict[Drum, KitPiece]:
 def _stand_in(drum: Drum, pieces: dict[Drum, KitPiece]) -> KitPiece:
     for relative, semitones in STAND_INS.get(drum, ()):
         if piece := pieces.get(relative):
-            tuned = (
-                trim(resample(sample.audio, RATE, semitones), sample.top, RING_SECONDS[drum])
-                for sample in piece.samples
-            )
+            tuned = (_tuned(sample, semitones, RING_SECONDS[drum]) for sample in piece.samples)
             if samples := tuple(filter(None, tuned)):
                 name = f"{piece.name}, tuned {semitones:+g}" if semitones else piece.name
-                return replace(piece, name=name, samples=samples)
+                return replace(piece, name=name, samples=samples, choking=Choking())
     return synthesise(drum)
+
+
+def _tuned(sample: LoadedSample, semitones: float, seconds: float) -> LoadedSample | None:
+    strokes = (sample, *sample.alternatives)
+    return with_alternatives(
+        [trim(resample(each.audio, RATE, semitones), each.top, seconds) for each in strokes]
+    )
