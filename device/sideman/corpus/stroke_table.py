@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sideman.corpus.drums import Drum
-from sideman.corpus.units import EARLY_BEATS, STROKE, Bar
+from sideman.corpus.units import EARLY_BEATS, STROKE, Bar, Corpus
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -27,14 +27,26 @@ class StrokeTable:
     """`beats` and `source` have a row for each bar; the other columns have one for each stroke."""
 
     def __init__(self, bars: Sequence[Bar]) -> None:
-        self.size = len(bars)
-        self.counts = np.array([len(bar.strokes) for bar in bars], np.int64)
-        self.beats = np.array([bar.beats for bar in bars], np.int64)
-        self.source = numbered([(bar.source, bar.beats) for bar in bars])
-        self.unit = np.repeat(np.arange(self.size), self.counts)
+        counts = np.array([len(bar.strokes) for bar in bars], np.int64)
         joined = b"".join(bar.strokes.astype(STROKE, copy=False).tobytes() for bar in bars)
         strokes = np.frombuffer(joined, STROKE)
-        self.strokes = strokes[np.lexsort((strokes["position"], self.unit))]
+        order = np.lexsort((strokes["position"], np.repeat(np.arange(len(bars)), counts)))
+        self._fill([bar.source for bar in bars], [bar.beats for bar in bars], counts, strokes[order])
+
+    @classmethod
+    def of_corpus(cls, corpus: Corpus) -> "StrokeTable":
+        table = cls([])
+        counts = corpus.measures["count"].astype(np.int64)
+        table._fill(corpus.sources, corpus.measures["beats"].tolist(), counts, corpus.strokes)
+        return table
+
+    def _fill(self, sources: list[str], beats: list[int], counts: Ints, strokes: NDArray[np.void]) -> None:
+        self.size = len(counts)
+        self.counts = counts
+        self.beats = np.array(beats, np.int64)
+        self.source = numbered(list(zip(sources, beats, strict=True)))
+        self.unit = np.repeat(np.arange(self.size), counts)
+        self.strokes = strokes
         self.position = self.strokes["position"].astype(np.float64)
         self.drum = self.strokes["drum"].astype(np.int64)
         self.velocity = self.strokes["velocity"].astype(np.float64)
