@@ -26,6 +26,8 @@ COMMANDS = {
     "separate": "Split a recording into tones, hits and background, or make a kit of it.",
     "scene": "Render a soundscape.",
     "stick": "Import what is on a USB stick.",
+    "backup": "Write all your files into one backup.",
+    "restore": "Bring back the files of a backup.",
     "doctor": "Check this box and say how to mend it.",
     "bench": "Measure the solver on this machine.",
 }
