@@ -13,6 +13,7 @@ from sideman.daemon.settings import Settings
 from sideman.drivers import realtime
 
 SYS = Path("/sys")
+DAMAGED_CARD = Path("/run/sideman-card/damaged")
 HOT_CELSIUS = 80
 LOW_BYTES = 64 * 2**20
 
@@ -85,6 +86,9 @@ def disk(_settings: Settings, _status: Status) -> Iterator[Finding]:
     elif free_bytes < LOW_BYTES:
         remedy = f"delete corpora or kits that you do not use, or {home() / 'replaced'}"
         yield Finding("MEND", "disk", f"only {free_bytes / 1e6:.0f} MB free", remedy)
+    elif DAMAGED_CARD.exists():
+        seen = "the card's data partition is damaged, so nothing is saved"
+        yield Finding("MEND", "disk", seen, "write a new card, and restore your backup onto it")
     elif "overlayroot" in output_of("findmnt", "-no", "SOURCE,OPTIONS", "-T", str(folder)):
         remedy = "give it a partition, and use overlayroot=tmpfs:recurse=0"
         yield Finding("MEND", "disk", f"{home()} is in memory, and is lost at each boot", remedy)
