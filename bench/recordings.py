@@ -170,10 +170,10 @@ def engine() -> None:
 
 def groove() -> None:
     columns = defaultdict(list)
-    for mono, beats, downbeats, onsets in groove_audio.takes():
-        found = analyse_bands(measure_audio(mono, RATE), Hints())
-        for_librosa = librosa.resample(mono, orig_sr=RATE, target_sr=22_050)
-        for name, value in f_measures(found, for_librosa, beats, downbeats, onsets).items():
+    for take in groove_audio.takes(groove_audio.held_out_grooves()):
+        found = analyse_bands(measure_audio(take.mono, RATE), Hints())
+        for_librosa = librosa.resample(take.mono, orig_sr=RATE, target_sr=22_050)
+        for name, value in f_measures(found, for_librosa, take.beats, take.downbeats, take.onsets).items():
             columns[name].append(value)
         columns["share taken for drums"].append(overlap(found.solos, 0, np.inf) / found.bands.seconds)
     for name, values in columns.items():

@@ -3,6 +3,7 @@
 import csv
 from dataclasses import dataclass, replace
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +14,7 @@ from sideman.corpus.building.notemap import drum_hits
 from sideman.corpus.recordings import hits
 from sideman.corpus.stroke_table import beat_of
 from sideman.dsp.beats import Floats
-from sideman.dsp.midifile import read_midi
+from sideman.dsp.midifile import Performance, read_midi
 from sideman.dsp.sounds import Audio
 
 _COLUMN_OF_DRUM = np.array([0, 1, 1, 1, 2, 2, 2, 3, 4, 3, 6, 6, 5, 5, 1, 5, 3, 3])
@@ -57,11 +58,22 @@ def groove_parts(split_part: str) -> list[DrumPart]:
             metre = {"4-4": 4, "3-4": 3}.get(row["time_signature"])
             long_enough = float(row["duration"]) * bpm > 900
             if metre and long_enough and row["beat_type"] == "beat" and part_of(path) == split_part:
-                times, drums, velocities = np.array(drum_hits(read_midi(path))).T
-                parts.append(
-                    DrumPart(times * bpm / 60, drums.astype(np.intp), velocities, bpm, metre, row["style"])
-                )
+                parts.append(_part(read_midi(path), bpm, metre, row["style"]))
     return parts
+
+
+def sequenced_part(path: Path) -> DrumPart | None:
+    """The drums of one of the sets of songs, from their first bar, if the song is in 4/4 throughout."""
+    song = read_midi(path)
+    if {song.metre, *(metre for _, metre in song.metres)} != {(4, 4)}:
+        return None
+    part = _part(song, song.bpm, 4, path.parent.name)
+    return part.beats(int(beat_of(part.positions)[0]) // 4 * 4, int(part.positions[-1]) + 1)
+
+
+def _part(performance: Performance, bpm: float, metre: int, style: str) -> DrumPart:
+    times, drums, velocities = np.array(drum_hits(performance)).T
+    return DrumPart(times * bpm / 60, drums.astype(np.intp), velocities, bpm, metre, style)
 
 
 def onsets_of(part: DrumPart, times: Floats) -> tuple[Floats, Audio]:

@@ -51,7 +51,7 @@ def _odds() -> Floats:
 
 
 def excerpt(random: Random, seconds: float) -> DrumPart:
-    """A few bars at a new tempo, at times plainer, tighter, looped or on other cymbals."""
+    """A few bars at a new tempo, varied."""
     if random.random() < 0.2 and _built_in_parts():
         part = _built_in_parts()[random.integers(len(_built_in_parts()))]
     else:
@@ -61,10 +61,18 @@ def excerpt(random: Random, seconds: float) -> DrumPart:
     length = max(round(seconds * bpm / 60 / part.metre), 2)
     first = random.integers(max(bars - length, 0) + 1)
     part = replace(part.beats(first * part.metre, length * part.metre), bpm=bpm)
+    part = varied(random, part, length)
+    if len(part.drums) < 8:
+        return excerpt(random, seconds)
+    return part
+
+
+def varied(random: Random, part: DrumPart, bars: int) -> DrumPart:
+    """These bars, at times plainer, tighter, looped or on other cymbals."""
     if random.random() < 0.2:
         loop = part.metre * random.integers(1, 3)
         bar = part.beats(0, loop)
-        passes = math.ceil(length * part.metre / loop)
+        passes = math.ceil(bars * part.metre / loop)
         part = bar.only(np.tile(np.arange(len(bar.drums)), passes))
         part = replace(part, positions=part.positions + np.repeat(np.arange(passes) * loop, len(bar.drums)))
     positions = part.positions
@@ -81,8 +89,6 @@ def excerpt(random: Random, seconds: float) -> DrumPart:
     kept &= (drums != Drum.HAT_PEDAL) | (random.random() < 0.5)
     kept &= (drums < Drum.HAT_CLOSED) | (drums == Drum.CRASH) | (random.random() < 0.93)
     part = replace(part, positions=positions, drums=drums).only(kept)
-    if kept.sum() < 8:
-        return excerpt(random, seconds)
     return part.only(np.argsort(part.positions))
 
 

@@ -1,12 +1,14 @@
 """Fit the classifiers in `corpus/recordings/models/`: `python -m training.recordings.fit [NAME...]`.
 
 They learn from the Groove MIDI Dataset (Google LLC, CC BY 4.0) and our own grooves, played on made-up kits
-beside a made-up band, and from the CC0 sounds of sonic-pi-samples. No recording under a non-commercial
-licence is read, nor any Hydrogen kit, nor Groove's held-out part: those are for `bench.recordings`.
+beside a made-up band, and from the CC0 sounds of sonic-pi-samples. `readings` also learns from the drums of
+the Freedoom project's music (BSD). No recording under a non-commercial licence is read, nor any Hydrogen kit,
+nor any held-out part: those are for `bench.recordings`.
 """
 
 import sys
 from collections.abc import Callable
+from itertools import chain
 
 import numpy as np
 from sklearn.neural_network import MLPClassifier
@@ -21,9 +23,13 @@ from training.recordings.examples import (
     solo_examples,
     stroke_examples,
 )
-from training.recordings.made_kits import (
-    Random,
-)
+from training.recordings.made_kits import Random, random_kit
+from training.recordings.passages import example, passage
+from training.recordings.reading_net import fitted
+
+_READING_KITS = 250
+_MISHEARD_PASSAGES = 24_000
+_READING_PASSES = 4
 
 # Each classifier's examples, hidden layers and passes, and the noise that keeps it from learning by rote.
 RECIPES: dict[str, tuple[Callable[[Random], Examples], tuple[int, ...], int, float]] = {
@@ -69,6 +75,26 @@ def fit(name: str) -> None:
     )
 
 
+def fit_readings() -> None:
+    """The networks `bar_lines` and `readings`. A passage that was really heard is worth using more often."""
+    heard = []
+    for seed in range(_READING_KITS):
+        random = np.random.default_rng(seed)
+        kit = random_kit(random)
+        heard += [passage(random, kit) for _ in range(6)]
+    random = np.random.default_rng(1)
+    passages = chain(heard * 4, (passage(random) for _ in range(_MISHEARD_PASSAGES)))
+    examples = [made for each in passages if (made := example(random, each))]
+    for name, layers in zip(
+        ("bar_lines", "readings"), fitted(random, examples, _READING_PASSES), strict=True
+    ):
+        nets.save(nets.FOLDER / f"{name}.npz", layers)
+    report("readings: passages fitted on", len(examples))
+
+
 if __name__ == "__main__":
-    for chosen in sys.argv[1:] or RECIPES:
-        fit(chosen)
+    for chosen in sys.argv[1:] or [*RECIPES, "readings"]:
+        if chosen == "readings":
+            fit_readings()
+        else:
+            fit(chosen)

@@ -20,7 +20,9 @@ def analyze(
     meter: Annotated[
         int | None, typer.Option("--meter", "--metre", metavar="N", help="Beats in a bar.")
     ] = None,
-    downbeat: Annotated[float | None, typer.Option(metavar="SECONDS", help="The first downbeat.")] = None,
+    downbeat: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="The first downbeat, if the bar lines are wrong.")
+    ] = None,
     all_drums: Annotated[
         bool, typer.Option("--all-drums", help="Take the whole file for drums alone.")
     ] = False,

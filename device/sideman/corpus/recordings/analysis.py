@@ -11,8 +11,9 @@ from sideman.corpus.recordings.barlines import Measure
 from sideman.corpus.recordings.counting import Count, count_bars, inside
 from sideman.corpus.recordings.hints import Hints, numbers_in, stated_bpm
 from sideman.corpus.recordings.hits import Hits, find_hits
-from sideman.corpus.recordings.loops import RecordedLoop, find_loop, keeps_to, stated_loop
+from sideman.corpus.recordings.loops import RecordedLoop, find_loop, keeps_to, stated_loop, verdict_on_loop
 from sideman.corpus.recordings.solos import Span, drum_odds, find_solos
+from sideman.corpus.recordings.verdicts import Verdict
 from sideman.dsp.audiofile import stream_audio
 from sideman.dsp.bands import BANDS_RATE, Bands, measure
 from sideman.dsp.sounds import Audio
@@ -89,7 +90,7 @@ def analyse_bands(bands: Bands, hints: Hints, numbers: Sequence[float] = ()) -> 
         else:
             loop = find_loop(hits, bands.seconds, hints.beats, numbers, count.bpm)
         if loop and keeps_to(loop, count.beats):
-            return _looped(Analysis(bands, hits, odds, solos, count), loop)
+            return _looped(Analysis(bands, hits, odds, solos, count), loop, given=hints.downbeat is not None)
     if count.bpm and alone < _MOSTLY * bands.seconds:  # in a song, one bar's fill is not a break
         shortest = min(_BREAK_BARS * count.metre * 60 / count.bpm, _BREAK_SECONDS)
         solos = [(start, end) for start, end in solos if end - start >= shortest]
@@ -98,7 +99,8 @@ def analyse_bands(bands: Bands, hints: Hints, numbers: Sequence[float] = ()) -> 
     return Analysis(bands, hits, odds, solos, count)
 
 
-def _looped(found: Analysis, loop: RecordedLoop) -> Analysis:
+def _looped(found: Analysis, loop: RecordedLoop, given: bool) -> Analysis:
+    """`given` is whether the user said that it opens on a downbeat."""
     seconds = found.bands.seconds
     period = 60 / loop.bpm
     bars = [Measure(i * loop.metre * period, loop.bpm, loop.metre) for i in range(loop.bars)]
@@ -112,5 +114,6 @@ def _looped(found: Analysis, loop: RecordedLoop) -> Analysis:
         solos = [(0.0, max(solos[0][1], end))]
     runs = [run for solo in solos if (run := [bar for bar in bars if inside(bar, solo)])]
     beats = np.arange(int(seconds / period + 0.8), dtype=float) * period
-    count = Count(loop.bpm, loop.metre, beats, beats[:: loop.metre], runs)
+    verdict = Verdict(0.0, seconds, 1.0) if given else verdict_on_loop(loop, found.hits, seconds)
+    count = Count(loop.bpm, loop.metre, beats, beats[:: loop.metre], runs, (verdict,))
     return replace(found, solos=solos, count=count, loop=True)

@@ -11,6 +11,7 @@ from sideman.corpus.recordings.barlines import Measure
 from sideman.corpus.recordings.hints import Hints
 from sideman.corpus.recordings.level import levelled
 from sideman.corpus.recordings.strokes import strokes_of
+from sideman.corpus.recordings.verdicts import advice
 from sideman.corpus.slices import Cut, cut_slices
 from sideman.corpus.stroke_table import StrokeTable, beat_of
 from sideman.corpus.styles import style_in
@@ -50,6 +51,8 @@ def bars_from_recording(path: Path, source: str, hints: Hints) -> tuple[list[Bar
         _log.warning(
             "%s: has %.0f s of drums; keeping %d s from all through it", source, seconds, KEPT_SECONDS
         )
+    if doubt := advice(found.count.telling):
+        _log.warning("%s: its bar lines are %s", source, doubt)
     del found  # an hour's measurements are as large as the slices to come
     return plan.bars, levelled(cut_slices(stream_audio(path), plan.cuts), plan.cuts)
 

@@ -9,7 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from sideman.corpus.recordings import metre, pulse
+from sideman.corpus.recordings.downbeats import opening_chance
 from sideman.corpus.recordings.hits import Hits
+from sideman.corpus.recordings.verdicts import Verdict
 from sideman.dsp.beats import FASTEST_BPM, SLOWEST_BPM, Floats
 
 LONGEST_SECONDS = 66.0
@@ -22,6 +24,10 @@ _ON_GRID = 0.45
 _BARELY_ON_GRID = 0.15
 _CUT_SECONDS = 1e-4
 _WANDER_SECONDS = 0.03
+_SHORT_BARS = 4
+# Added to the log odds that a file opens on a downbeat, if it is surely or probably cut to whole bars.
+_EXACT_ODDS = 3.0
+_LIKELY_ODDS = 1.0
 
 
 @dataclass(frozen=True)
@@ -41,13 +47,18 @@ def stated_loop(hits: Hits, seconds: float, bpm: float, beats: int | None) -> Re
             if (
                 count % each == 0
                 and seconds <= LONGEST_SECONDS
-                and _starts_a_bar(hits, period, count, each, 12)
+                and _starts_a_bar(hits, period, count, each, _EXACT_ODDS)
             ):
                 return RecordedLoop(bpm, each, count // each)
     count = int((seconds + _SLACK_SECONDS) / period)
     each = _metres(hits, period, count, beats)[0]
     bars = min(count // each, int(hits.times[-1] / period / each + 0.6))
-    if bars and fit > _ON_GRID and hits.times[0] < 0.05 and _starts_a_bar(hits, period, bars * each, each, 8):
+    if (
+        bars
+        and fit > _ON_GRID
+        and hits.times[0] < 0.05
+        and _starts_a_bar(hits, period, bars * each, each, _LIKELY_ODDS)
+    ):
         return RecordedLoop(bpm, each, bars)
     return None
 
@@ -91,7 +102,7 @@ def find_loop(
             score = 3 * score + 0.3
         elif each != 4 and count < 12 and not beats:
             score *= 0.6
-        if score > best and _starts_a_bar(hits, period, count, each, 8):
+        if score > best and _starts_a_bar(hits, period, count, each, _LIKELY_ODDS):
             whole = named[0] if named else round(60 / period)
             exact = abs(count * 60 / whole - seconds) < (0.02 if named else 0.001)
             bpm = float(whole) if exact else 60 / period
@@ -108,7 +119,7 @@ def _cut_to_a_whole_tempo(seconds: float, count: int) -> bool:
 
 def keeps_to(loop: RecordedLoop, tracked: Floats) -> bool:
     """A long take that is a whole number of bars is still no loop if its beats wander from the grid."""
-    if loop.bars <= 4 or len(tracked) < 8:
+    if loop.bars <= _SHORT_BARS or len(tracked) < 8:
         return True
     step = 30 / loop.bpm
     misses = (tracked + step / 2) % step - step / 2
@@ -141,7 +152,13 @@ def _metres(hits: Hits, period: float, count: int, beats: int | None) -> list[in
 
 def _starts_a_bar(hits: Hits, period: float, count: int, beats: int, odds: float) -> bool:
     """A long take may be a whole number of bars by chance; a short file is given the benefit of the doubt."""
-    if count <= 4 * beats:
+    if count <= _SHORT_BARS * beats:
         return True
-    played = metre.pattern(hits, np.arange(count, dtype=float) * period)
-    return metre.count(played, beats, odds)[0] == 0
+    return opening_chance(hits, np.arange(count, dtype=float) * period, beats, odds) > 0.5
+
+
+def verdict_on_loop(loop: RecordedLoop, hits: Hits, seconds: float) -> Verdict:
+    """A file that was cut to whole bars was most likely cut at a bar line."""
+    beats = np.arange(max(loop.bars * loop.metre, 2), dtype=float) * 60 / loop.bpm
+    odds = _EXACT_ODDS if loop.bars <= _SHORT_BARS else _LIKELY_ODDS
+    return Verdict(0.0, seconds, opening_chance(hits, beats, loop.metre, odds))

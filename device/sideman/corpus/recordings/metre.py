@@ -2,7 +2,8 @@
 
 The metre is the distance at which the pattern repeats, and is four unless another is clearly better. A
 classifier judges each beat's place in the bar from the two bars on each side of it; counting then runs
-on steadily, and starts afresh only where the evidence insists.
+on steadily, and starts afresh only where the evidence insists. In 4/4 that count only shows where the bars
+may have shifted, and `downbeats` chooses the bar lines.
 """
 
 import numpy as np
@@ -61,15 +62,20 @@ def features(played: Audio) -> Audio:
     return 2 * np.hstack([around.reshape(len(played), -1), unusual])
 
 
-def count(played: Audio, metre: int, start_odds: float) -> NDArray[np.intp]:
-    """Each beat's number in its bar, from 0. `start_odds` favours beginning on a downbeat."""
+def evidence(played: Audio, metre: int) -> Floats:
+    """`(beats, metre)`: the score of each beat at each place in the bar."""
     said = nets.logits("downbeats", features(played))
     said = said - np.logaddexp.reduce(said, axis=1, keepdims=True)
     if metre == 4:
-        scores = np.logaddexp(said, -3.0)
-    else:
-        scores = np.zeros((len(played), metre))
-        scores[:, 0] = 2 * np.logaddexp(said[:, 0], -3.0)
+        return np.logaddexp(said, -3.0).astype(float)
+    scores = np.zeros((len(played), metre))
+    scores[:, 0] = 2 * np.logaddexp(said[:, 0], -3.0)
+    return scores
+
+
+def count(played: Audio, metre: int, start_odds: float) -> NDArray[np.intp]:
+    """Each beat's number in its bar, from 0. `start_odds` favours beginning on a downbeat."""
+    scores = evidence(played, metre)
     total = scores[0] + start_odds * np.eye(metre)[0]
     origins = []
     onwards = np.roll(np.arange(metre), 1)

@@ -10,6 +10,7 @@ from sideman.corpus.recordings.analysis import Analysis
 from sideman.corpus.recordings.hits import PARTS
 from sideman.corpus.recordings.nets import chances
 from sideman.corpus.recordings.solos import STEPS_PER_SECOND
+from sideman.corpus.recordings.verdicts import advice, verdict_at
 from sideman.dsp.bands import BAND_HZ
 from sideman.dsp.plotting import draw_levels, figure
 
@@ -24,6 +25,8 @@ def draw(found: Analysis, bars: list[dict[str, Any]], name: str, path: Path) -> 
         title = f"{name} {found.problem}"
     else:
         title = f"{name}: {found.count.bpm:.5g} bpm, {found.count.metre} beats a bar"
+        if doubt := advice(found.count.telling):
+            title += f". The bar lines are {doubt}"
     seconds = found.bands.seconds
     levels = found.bands.levels
     with figure(path, 4, title, heights=(2.6, 1.3, 2.2, 0.8)) as (sound, alone, strokes, cut):
@@ -35,6 +38,8 @@ def draw(found: Analysis, bars: list[dict[str, Any]], name: str, path: Path) -> 
             spans = [(bar["start"], bar["end"] - bar["start"]) for bar in bars if bar["role"] == role]
             edge = "white" if seconds < 600 else colour
             cut.broken_barh(spans, (0, 1), facecolor=colour, edgecolor=edge, label=role)
+        if doubted := [(bar["start"], bar["end"] - bar["start"]) for bar in bars if bar.get("doubtful")]:
+            cut.broken_barh(doubted, (0, 1), facecolor="none", edgecolor="white", hatch="//")
         cut.set(xlim=(0, seconds), ylim=(0, 1), yticks=[], ylabel="bars", xlabel="seconds")
         for axes in (alone, strokes, cut):
             axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
@@ -51,7 +56,14 @@ def _solos(axes: Axes, found: Analysis) -> None:
 def _strokes(axes: Axes, found: Analysis) -> None:
     top = len(PARTS) - 0.5
     axes.vlines(found.count.beats, -0.5, top, color="0.8", linewidth=0.6, label="beat")
-    axes.vlines(found.count.downbeats, -0.5, top, color="tab:red", linewidth=0.9, label="downbeat")
+    lines = found.count.downbeats
+    verdicts = found.count.verdicts
+    doubtful = np.array(
+        [bool(verdicts) and verdict_at(verdicts, line + 0.2).doubtful for line in lines], bool
+    )
+    axes.vlines(lines[~doubtful], -0.5, top, color="tab:red", linewidth=0.9, label="downbeat")
+    if doubtful.any():
+        axes.vlines(lines[doubtful], -0.5, top, color="tab:purple", linestyle="dashed", label="doubtful")
     hit, part = np.nonzero(found.hits.chances > 0.5)
     axes.scatter(found.hits.times[hit], part, found.hits.velocities[hit, part] ** 2 / 500, "black", zorder=3)
     axes.set_yticks(range(len(PARTS)), _NAMES)
