@@ -27,9 +27,9 @@ from training.recordings.made_kits import Random, random_kit
 from training.recordings.passages import example, passage
 from training.recordings.reading_net import fitted
 
-_READING_KITS = 250
-_MISHEARD_PASSAGES = 24_000
-_READING_PASSES = 4
+_READING_KITS = 110
+_MISHEARD_PASSAGES = 22_000
+_READING_PASSES = 3
 
 # Each classifier's examples, hidden layers and passes, and the noise that keeps it from learning by rote.
 RECIPES: dict[str, tuple[Callable[[Random], Examples], tuple[int, ...], int, float]] = {
@@ -83,7 +83,7 @@ def fit_readings() -> None:
         kit = random_kit(random)
         heard += [passage(random, kit) for _ in range(6)]
     random = np.random.default_rng(1)
-    passages = chain(heard * 4, (passage(random) for _ in range(_MISHEARD_PASSAGES)))
+    passages = chain(heard * 3, (passage(random) for _ in range(_MISHEARD_PASSAGES)))
     examples = [made for each in passages if (made := example(random, each))]
     for name, layers in zip(
         ("bar_lines", "readings"), fitted(random, examples, _READING_PASSES), strict=True

@@ -52,7 +52,7 @@ def test_a_plain_one_drop_does_not_start_its_bar_on_the_drop():
 
 @pytest.fixture(scope="module")
 def rock():
-    take = record(phrases(ROCK, 2), 112, before=0.4)
+    take = record(phrases(ROCK, 2), 112, before=0.4, after=1.5)
     return take, take.found().hits
 
 

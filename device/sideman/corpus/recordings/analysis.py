@@ -1,6 +1,6 @@
 """Everything that is found in a recording: its strokes, its solos, its beats and its whole bars."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -57,16 +57,7 @@ class Analysis:
 
 def analyse(path: Path, hints: Hints) -> Analysis:
     """Read a file once, from start to end. Raises `SidemanError` only if it cannot be read."""
-
-    def blocks() -> Iterator[Audio]:
-        frames = 0
-        for block in stream_audio(path, BANDS_RATE, mono=True):
-            frames += len(block)
-            if frames > LIMIT_HOURS * 3600 * BANDS_RATE:
-                raise SidemanError(f"{path}: is longer than the limit of {LIMIT_HOURS} hours")
-            yield block
-
-    bands = measure(blocks())
+    bands = measure(stream_audio(path, BANDS_RATE, mono=True, max_seconds=LIMIT_HOURS * 3600))
     if hints.downbeat is not None and hints.downbeat >= bands.seconds:
         raise SidemanError(
             f"{path}: is {bands.seconds:.1f} s long, so --downbeat {hints.downbeat:g} is past its end"

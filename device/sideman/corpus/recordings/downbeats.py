@@ -96,5 +96,5 @@ def _verdict(offered: Sequence[Grid], scores: Floats, index: int, first: int, pa
     other_index, other_first = divmod(int(chances.argmax()), BEATS)
     other = offered[other_index]
     lines = other.beats[other_first::BEATS]
-    line = float(lines[min(lines.searchsorted(part[0] - EARLY_SECONDS), len(lines) - 1)])
+    line = float(lines[min(int(lines.searchsorted(part[0] - EARLY_SECONDS)), len(lines) - 1)])
     return Verdict(*part, confidence, line, None if other.speed == offered[index].speed else other.bpm)

@@ -19,7 +19,12 @@ Layers = Sequence[tuple[Audio, Audio]]
 
 def logits(name: str, features: Audio) -> Audio:
     """A row of log odds for each row of features."""
-    *hidden, (weights, biases) = load(FOLDER / f"{name}.npz")
+    return run(load(FOLDER / f"{name}.npz"), features)
+
+
+def run(layers: Layers, features: Audio) -> Audio:
+    """The last layer's row of values for each row of features."""
+    *hidden, (weights, biases) = layers
     values = features.astype(np.float32, copy=False)
     for inner_weights, inner_biases in hidden:
         values = np.maximum(values @ inner_weights + inner_biases, 0)
