@@ -12,7 +12,7 @@ case " $* " in *" test "* | *" bench "*)
     packages+=(jackd2 libjack-jackd2-dev libasound2-plugins alsa-utils ffmpeg hydrogen-drumkits sonic-pi-samples)
     ;;
 esac
-case " $* " in *" test "*) packages+=(shellcheck) ;; esac
+case " $* " in *" test "*) packages+=(ableton-link-utils chromium iproute2 shellcheck) ;; esac
 case " $* " in *" bench "*) packages+=(fluidsynth timgm6mb-soundfont) ;; esac
 
 installed() { [ "$(dpkg-query -W -f '${db:Status-Status}' "$1" 2>/dev/null)" = installed ]; }
