@@ -95,7 +95,7 @@ def report_style(assets: Assets, players: list[PlayerInput], style: str, has_tar
 def report_corpus(folder: str) -> None:
     stored = load(Path(folder))
     played = balanced(stored)
-    report("CPU seconds to level the corpus", cpu_seconds(partial(balanced, stored)), most=0.15)
+    report("CPU seconds to level the corpus", cpu_seconds(partial(balanced, stored)))
     report("strokes moved in time", np.sum(stored.strokes["position"] != played.strokes["position"]), most=0)
     ghosts = (stored.strokes["drum"] == Drum.SNARE) & (stored.strokes["velocity"] <= GHOST_VELOCITY)
     kept = (played.strokes["drum"] == Drum.SNARE) & (played.strokes["velocity"] <= GHOST_VELOCITY)

@@ -18,7 +18,7 @@ from bench.support.drum_tone import Tone, Track, differences, played_again, play
 from bench.support.measuring import cpu_seconds, report
 from bench.support.splits import HELD_OUT, files
 from sideman.corpus.drums import Drum
-from sideman.corpus.kits.find import DEFAULT, kit_names, load_kit
+from sideman.corpus.kits.find import DEFAULT, SYNTH, kit_names, load_kit
 from sideman.drummer.settings import Drummer
 from sideman.drummer.setup.bank import Bank
 from sideman.dsp.mixer import Mixer
@@ -122,7 +122,7 @@ def plot(tracks: list[Track], ranked: dict[str, tuple[float, list[Tone]]], path:
             excerpt = audio[4 * RATE : 7 * RATE] / audio.std() + 1e-9
             axis.specgram(excerpt, NFFT=1024, Fs=RATE, noverlap=768, vmin=-90, vmax=-15, cmap="magma")
             axis.set(title=f"{track.name}: {name}", yscale="symlog", ylim=(50, 18000))
-        for each in ("real", name):
+        for each in dict.fromkeys(("real", name)):
             spectrum = np.mean([tone.spectrum_db for tone in ranked[each][1]], axis=0)
             column[-1].semilogx(drum_tone.BAND_EDGES_HZ[:-1], spectrum, label=each)
         column[-1].set(xlabel="Hz", ylabel="dB", ylim=(-20, 20))
@@ -137,7 +137,8 @@ def main() -> None:
     arguments = parser.parse_args()
     tracks = [drum_tone.read_track(path) for path in files("recordings/drums", HELD_OUT)]
     ranked = compare(tracks, arguments.kits)
-    nearest = next(name for name in ranked if name in arguments.kits)
+    nearest = next(name for name in ranked if name in arguments.kits and name != SYNTH)
+    print(f"the nearest recorded kit is {nearest}")
     for kit in dict.fromkeys((nearest, DEFAULT)):
         report_width(tracks, kit)
     report_cost(tracks[1], nearest)

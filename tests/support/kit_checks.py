@@ -9,8 +9,8 @@ from sideman.corpus.kits.kit import Kit
 from sideman.dsp.sounds import RATE, Audio
 
 ACOUSTIC = (
-    "BJA_Pacific", "ColomboAcousticDrumkit", "ForzeeStereo", "GMRockKit", "Millo-Drums_v.1",
-    "Millo_MultiLayered2", "Millo_MultiLayered3", "The Black Pearl 1.0", "synth",
+    "BJA_Pacific", "Black_Pearl_4_LV2", "ColomboAcousticDrumkit", "ForzeeStereo", "GMRockKit",
+    "Millo-Drums_v.1", "Millo_MultiLayered2", "Millo_MultiLayered3", "The Black Pearl 1.0", "synth",
 )  # fmt: skip
 
 

@@ -2,8 +2,9 @@
 
 Each pad has its own velocity curve, and a snare's often reaches 127 however softly the song is played. So a
 bar's `energy`, by which the drummer follows the player, is taken as its level, and each part of the kit is
-scaled until its usual stroke in the bars around stands at its share of that level. Accents stay accents,
-ghost notes stay soft, and no stroke is moved, added or dropped. The stored corpus is not changed.
+scaled until its usual stroke there stands at its share of that level. Accents stay accents,
+ghost notes stay soft, and no stroke is moved, added or dropped. Then the energy and the patterns are measured
+again, so that the solver knows each bar as it will sound. The stored corpus is not changed.
 """
 
 from dataclasses import replace
@@ -13,13 +14,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sideman.corpus.backbeat import GHOST_VELOCITY, SnareStrokes
-from sideman.corpus.descriptors import patterns
+from sideman.corpus.descriptors import energy_db, patterns, scale
 from sideman.corpus.drums import Drum
-from sideman.corpus.stroke_table import CRASHES, TOMS, Floats, Ints, StrokeTable, middle
-from sideman.corpus.units import Corpus
+from sideman.corpus.stroke_table import CRASHES, TOMS, Floats, Ints, StrokeTable, middle, numbered
+from sideman.corpus.units import STROKE, Corpus
 
-SOFTEST_LEVEL = 54
-HARDEST_LEVEL = 116
+SOFTEST_LEVEL = 50
+HARDEST_LEVEL = 118
 """The backbeat's velocity in a bar of energy 0, and of energy 1."""
 WIDEST_GAP = 25
 """A backbeat that is this many velocity steps over the kick, or fewer, is in balance."""
@@ -39,8 +40,8 @@ class _Part(NamedTuple):
     """Its usual stroke's velocity against the backbeat's."""
     faintest: int
     """Strokes softer than this are never taken as its usual ones."""
-    lifts_soft_strokes: bool = False
-    """Whether its softest strokes keep time, and so must be heard. On drums they are ghosts and rebounds."""
+    keeps_time: bool = False
+    """If so, its softest strokes count and must be heard. On drums they are ghosts and rebounds."""
 
 
 _SNARE = _Part((Drum.SNARE,), 1.0, 60)
@@ -50,8 +51,8 @@ _PARTS = (
     _SNARE,
     _Part((Drum.STICK,), 0.95, 35),
     _Part(TOMS, 0.95, 60),
-    _Part((Drum.HAT_CLOSED, Drum.HAT_OPEN), 0.8, 35, lifts_soft_strokes=True),
-    _Part((Drum.RIDE, Drum.BELL), 0.85, 40, lifts_soft_strokes=True),
+    _Part((Drum.HAT_CLOSED, Drum.HAT_OPEN), 0.7, 30, keeps_time=True),
+    _Part((Drum.RIDE, Drum.BELL), 0.76, 35, keeps_time=True),
     _Part((Drum.HAT_PEDAL,), 0.65, 50),
     _Part(CRASHES, 0.95, 70),
 )
@@ -72,12 +73,15 @@ def balanced(corpus: Corpus) -> Corpus:
             wanted[np.array(corpus.styles) == "jazz"] *= _FEATHERED
         _level_part(table, part, wanted)
 
-    strokes = corpus.strokes.copy()
+    strokes = corpus.strokes.view(np.uint8).copy().view(STROKE)  # many times quicker than by its fields
     measures = corpus.measures.copy()
-    np.copyto(strokes["drum"], table.drum, "unsafe", is_on_kit[table.unit])
-    np.copyto(strokes["velocity"], table.velocity, "unsafe", is_on_kit[table.unit])
+    is_levelled = is_on_kit[table.unit]
+    np.copyto(strokes["drum"], table.drum, casting="unsafe", where=is_levelled)
+    np.copyto(strokes["velocity"], table.velocity, casting="unsafe", where=is_levelled)
+    groups = numbered(list(zip(corpus.styles, table.beats.tolist(), corpus.roles, strict=True)))
+    measures["energy"][is_on_kit] = scale(energy_db(table)[is_on_kit], groups[is_on_kit])
     for name, pattern in patterns(table).items():
-        np.copyto(measures[name], pattern, where=is_on_kit)
+        measures[name][is_on_kit] = pattern[is_on_kit]
     return replace(corpus, strokes=strokes, measures=measures)
 
 
@@ -115,11 +119,16 @@ def _level_part(table: StrokeTable, part: _Part, wanted: Floats) -> None:
     rows = np.flatnonzero(table.among(part.drums))
     unit = table.unit[rows]
     velocity = table.velocity[rows]
-    measure = _hardest if part is _SNARE else _weighted_mean
-    usual = np.fmax(middle(table.around(measure(unit, velocity, table.size), _NEARBY)), part.faintest)
+    if part.keeps_time:
+        usual = _mean(unit, velocity, np.ones(len(rows)), table.size)
+    elif part is _SNARE:
+        usual = middle(table.around(_hardest(unit, velocity, table.size), _NEARBY))
+    else:
+        usual = middle(table.around(_weighted_mean(unit, velocity, table.size), _NEARBY))
+    usual = np.fmax(usual, part.faintest)
     ghost = np.full(table.size, float(GHOST_VELOCITY)) if part is _SNARE else 0.3 * usual
     new_ghost = 0.5 * wanted
-    if not part.lifts_soft_strokes:
+    if not part.keeps_time:
         new_ghost = np.minimum(ghost, new_ghost)
     levelled = np.minimum(velocity, ghost[unit]) * (new_ghost / ghost)[unit]
     rise = np.clip((velocity - ghost[unit]) / (usual - ghost)[unit], 0, 1)
@@ -139,6 +148,9 @@ def _hardest(unit: Ints, velocity: Floats, bars: int) -> Floats:
 
 def _weighted_mean(unit: Ints, velocity: Floats, bars: int) -> Floats:
     """Each bar's mean velocity, or NaN. Soft strokes count for little, as they do to the ear."""
-    weights = velocity * velocity
+    return _mean(unit, velocity, velocity * velocity, bars)
+
+
+def _mean(unit: Ints, velocity: Floats, weights: Floats, bars: int) -> Floats:
     total = np.bincount(unit, weights, bars)
     return np.bincount(unit, weights * velocity, bars) / np.where(total > 0, total, np.nan)

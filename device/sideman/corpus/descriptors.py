@@ -17,22 +17,30 @@ TOGETHER_BEATS = 0.06
 # The energy of a full stroke on an ordinary kit, in dB against the kick's, in the order of `Drum`.
 _STROKE_DB = (0, -3.5, -3, -12, -2, -1.5, -1, -15, -10, -17, -4, -4, -13, -11, -10, -10, -14, -18)
 _POWER = 10 ** (np.array(_STROKE_DB) / 10)
-_VELOCITY_EXPONENT = 3.7
+_VELOCITY_POWER = (np.arange(256) / 127) ** 3.7
 _RANK_SHARE = 0.7
 
 
 def describe(table: StrokeTable) -> dict[str, Floats]:
     """The descriptors before scaling: energy in dB, density in onsets a beat, and two shares."""
-    power = _POWER[table.drum] * (table.velocity / 127) ** _VELOCITY_EXPONENT
+    power = _power(table)
     alone = (np.diff(table.position, prepend=-9) > TOGETHER_BEATS) | (np.diff(table.unit, prepend=-1) > 0)
     presence = power**0.3  # loudness grows about so with power
     total = np.maximum(table.by_bar(presence), 1e-9)
     return {
-        "energy": 10 * np.log10(table.by_bar(power) / table.beats + 1e-9),
+        "energy": energy_db(table),
         "density": table.by_bar(np.where(alone, 1, 0.25)) / table.beats,
         "drums": table.by_bar(presence * table.among((Drum.KICK, *TOMS))) / total,
         "cymbals": table.by_bar(presence * table.among(CYMBALS)) / total,
     }
+
+
+def energy_db(table: StrokeTable) -> Floats:
+    return 10 * np.log10(table.by_bar(_power(table)) / table.beats + 1e-9)
+
+
+def _power(table: StrokeTable) -> Floats:
+    return _POWER[table.drum] * _VELOCITY_POWER[table.velocity.astype(np.intp)]
 
 
 def scale(values: Floats, groups: Ints) -> Floats:
