@@ -1,0 +1,1 @@
+"""Finds the player's place in a rehearsal, from the notes."""

@@ -1,0 +1,1 @@
+"""Fits the networks that hear the form of a song."""

@@ -1,0 +1,1 @@
+"""Fits the network that chooses the kick and the snare from the player's part."""
