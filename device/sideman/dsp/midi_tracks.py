@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 TEMPO = b"\xff\x51"
 METRE = b"\xff\x58"
+MARKER = b"\xff\x06"
 END = b"\xff\x2f"
 
 _TRANSPORT = frozenset(b"\xf2\xf8\xfa\xfb\xfc")  # song position, clock, start, continue, stop
@@ -64,7 +65,7 @@ def messages_in(track: bytes, tick: int) -> Iterator[tuple[int, bytes]]:
         elif status == 0xF7 and body and body[0] in _TRANSPORT:  # an escape holds any message
             if size == 1 + _SYSTEM_DATA_BYTES.get(body[0], 0) and body[1:].isascii():
                 yield tick, body
-        elif head in (TEMPO, METRE, END):
+        elif head in (TEMPO, METRE, MARKER, END):
             yield tick, head + body
             if head == END:
                 return

@@ -15,7 +15,7 @@ from pathlib import Path
 
 from sideman.base.errors import SidemanError
 from sideman.base.files import read_bytes, write_bytes
-from sideman.dsp.midi_tracks import END, METRE, TEMPO, messages_in, tracks_in
+from sideman.dsp.midi_tracks import END, MARKER, METRE, TEMPO, messages_in, tracks_in
 
 LIMIT_BYTES = 8 * 2**20
 LIMIT_HOURS = 6
@@ -35,6 +35,8 @@ class Performance:
     """Each tempo after the time at which it starts; the first starts at 0."""
     metres: list[tuple[float, tuple[int, int]]] = field(default_factory=list)
     """The time signatures that the file states, if any, likewise."""
+    markers: list[tuple[float, str]] = field(default_factory=list)
+    """Each marker's text, after its time."""
 
     def quarters(self, seconds: float) -> float:
         """How many quarter notes have passed at a time."""
@@ -95,6 +97,7 @@ def _timed(ticked: list[tuple[int, bytes]], division: int) -> Performance:
     events: list[tuple[float, bytes]] = []
     tempos: dict[float, float] = {}
     metres: dict[float, tuple[int, int]] = {}
+    markers: list[tuple[float, str]] = []
     seconds = 0.0
     since_seconds = 0.0
     since_tick = 0
@@ -110,6 +113,8 @@ def _timed(ticked: list[tuple[int, bytes]], division: int) -> Performance:
                 ticks_per_second = division * 1e6 / microseconds
         elif message.startswith(METRE) and len(message) >= 4 and message[2] and message[3] <= 6:
             metres[seconds] = (message[2], 2 ** message[3])
+        elif message.startswith(MARKER):
+            markers.append((seconds, _text_of(message[2:])))
     return Performance(
         events,
         round(next(iter(tempos.values()), 120.0), 3),
@@ -117,7 +122,16 @@ def _timed(ticked: list[tuple[int, bytes]], division: int) -> Performance:
         seconds,
         list(({0.0: 120.0} | tempos).items()),
         list(metres.items()),
+        markers,
     )
+
+
+def _text_of(data: bytes) -> str:
+    """The standard names no encoding, and some writers end a text with a zero."""
+    try:
+        return data.decode().rstrip("\0")
+    except UnicodeDecodeError:
+        return data.decode("latin-1").rstrip("\0")
 
 
 def write_midi(

@@ -62,6 +62,9 @@ class Song(Struct, frozen=True, kw_only=True):
     clock: Literal["fixed", "follow", "midi"] = "fixed"
     bend: Annotated[float, Meta(ge=0, le=0.5)] = 0.15
     phrase_bars: Annotated[int, Meta(ge=4, le=16, multiple_of=4)] = 8
+    hear_form: bool = True
+    """Find the phrases by ear. Otherwise, or if `phrase_bars` is not the usual 8, they are counted."""
+    rehearsal: str = ""
     fills: bool = True
     left_hand: bool = False
     trade: bool = False
@@ -116,8 +119,9 @@ def read_setlist(path: Path, defaults: Song) -> list[Song]:
         for key in PATH_KEYS:
             if "\\" in given.get(key, "") and not os.path.exists(path.parent / given[key]):  # noqa: PTH110
                 given[key] = given[key].replace("\\", "/")
-        if given.get("scene"):
-            given["scene"] = str(path.parent / given["scene"])
+        for key in ("scene", "rehearsal"):
+            if given.get(key):
+                given[key] = str(path.parent / given[key])
         if given.get("personality", "").lower().endswith(".toml"):
             given["personality"] = str(path.parent / given["personality"])
         if given.get("kit"):

@@ -1,0 +1,1 @@
+"""Rehearsals: keeping one, reading one, and playing a song by one."""

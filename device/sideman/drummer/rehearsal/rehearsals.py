@@ -1,0 +1,51 @@
+"""Holds each song's rehearsal, and the last song that was played, which can be kept as one."""
+
+from collections import deque
+from functools import cached_property
+
+from sideman.base.errors import SidemanError
+from sideman.drummer.rehearsal.rehearsal import Rehearsal
+from sideman.drummer.rehearsal.route import Route
+from sideman.drummer.rehearsal.take import NOTHING_TO_KEEP, TakeLog
+
+_MOST_UNSAVED = 8
+
+
+class Kept:
+    """Laying out the route takes time, so the thread that saves the file does it first."""
+
+    def __init__(self, song_name: str, rehearsal: Rehearsal) -> None:
+        self.song_name = song_name
+        self.rehearsal = rehearsal
+
+    @cached_property
+    def route(self) -> Route:
+        return Route(self.rehearsal)
+
+
+class Rehearsals:
+    def __init__(self) -> None:
+        self.loaded: dict[str, Route] = {}
+        """By the song's name."""
+        self.take: tuple[str, TakeLog] | None = None
+        """The name and log of the song that is being played, or was played last."""
+        self.unsaved: deque[Kept] = deque(maxlen=_MOST_UNSAVED)
+        self.times_kept = 0
+        self._kept: dict[str, Kept] = {}
+
+    def has(self, song_name: str) -> bool:
+        return song_name in self._kept or song_name in self.loaded
+
+    def route_of(self, song_name: str) -> Route | None:
+        if song_name in self._kept:
+            return self._kept[song_name].route
+        return self.loaded.get(song_name)
+
+    def keep(self) -> None:
+        """Make the take its song's rehearsal. Raises `SidemanError` if there is none worth keeping."""
+        if not self.take:
+            raise SidemanError(NOTHING_TO_KEEP)
+        song_name, log = self.take
+        self._kept[song_name] = Kept(song_name, log.rehearsal())
+        self.unsaved.append(self._kept[song_name])
+        self.times_kept += 1
