@@ -26,7 +26,7 @@ _CUT_SECONDS = 1e-4
 _WANDER_SECONDS = 0.03
 _SHORT_BARS = 4
 # Added to the log odds that a file opens on a downbeat, if it is surely or probably cut to whole bars.
-_EXACT_ODDS = 3.0
+_EXACT_ODDS = 4.0
 _LIKELY_ODDS = 1.0
 
 

@@ -32,8 +32,13 @@ def scores(hits: Hits, beats: Floats, start: float | None) -> Floats:
     """
     table, summaries = features(hits, beats, start)
     lines = nets.logits("bar_lines", windows(table, np.arange(len(beats))))
-    pooled = [[*lines[first::BEATS].mean(axis=0), *lines[first::BEATS].max(axis=0)] for first in range(BEATS)]
-    return nets.logits("readings", np.hstack([pooled, summaries]))[:, 0].astype(float)
+    return nets.logits("readings", np.hstack([pooled(lines), summaries]))[:, 0].astype(float)
+
+
+def pooled(lines: Audio) -> Audio:
+    """For each reading, the mean and the most of what was seen at its bar lines."""
+    own = [lines[first::BEATS] for first in range(BEATS)]
+    return np.stack([np.append(each.mean(axis=0), each.max(axis=0)) for each in own])
 
 
 def windows(table: Audio, lines: NDArray[np.intp]) -> Audio:
