@@ -51,7 +51,8 @@ def part_scores(hits: Hits, offered: Sequence[Grid], part: Span, opening: bool) 
                 row += np.roll(
                     readings.scores(heard, grid.beats[first:last], start if opens else None), first
                 )
-    total *= _TRUST / np.sqrt(passages)  # the passages of one part tend to make the same mistake
+    # The passages of one part tend to make the same mistake, so together they count as two at most.
+    total *= _TRUST / max(np.sqrt(passages), passages / 2)
     for index, grid in enumerate(offered):
         if grid.speed != 1:
             total[index] -= _OTHER_SPEED_COST

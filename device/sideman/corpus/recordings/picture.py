@@ -25,8 +25,6 @@ def draw(found: Analysis, bars: list[dict[str, Any]], name: str, path: Path) -> 
         title = f"{name} {found.problem}"
     else:
         title = f"{name}: {found.count.bpm:.5g} bpm, {found.count.metre} beats a bar"
-        if doubt := advice(found.count.telling):
-            title += f". The bar lines are {doubt}"
     seconds = found.bands.seconds
     levels = found.bands.levels
     with figure(path, 4, title, heights=(2.6, 1.3, 2.2, 0.8)) as (sound, alone, strokes, cut):
@@ -66,4 +64,6 @@ def _strokes(axes: Axes, found: Analysis) -> None:
         axes.vlines(lines[doubtful], -0.5, top, color="tab:purple", linestyle="dashed", label="doubtful")
     hit, part = np.nonzero(found.hits.chances > 0.5)
     axes.scatter(found.hits.times[hit], part, found.hits.velocities[hit, part] ** 2 / 500, "black", zorder=3)
+    if doubt := advice(found.count.telling):
+        axes.set_title(f"The bar lines are {doubt}", color="tab:purple")
     axes.set_yticks(range(len(PARTS)), _NAMES)

@@ -84,7 +84,7 @@ def _sureness(said: dict[str, Any]) -> str:
         return said["advice"].removeprefix(_SUBJECT)
     if said.get("confidence") is None:
         return "none found"
-    return f"{int(100 * said['confidence'])}% sure"
+    return f"{min(int(100 * said['confidence']), 99)}% sure"
 
 
 def _clock(seconds: float) -> str:
