@@ -73,4 +73,5 @@ class KitFolder:
 
 
 def _folded(name: str) -> str:
-    return unicodedata.normalize("NFC", name).casefold()
+    text = name.encode(errors="surrogateescape").decode(errors="replace")  # an ASCII locale lists raw bytes
+    return unicodedata.normalize("NFC", text).casefold()
