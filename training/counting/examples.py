@@ -1,4 +1,4 @@
-"""Turns parts into what the network is fitted to: a run of described chords, each with its right answers."""
+"""Turns parts into what the chord network is fitted to: a run of described chords, each with its right answers."""
 
 from dataclasses import replace
 
@@ -10,7 +10,6 @@ from sideman.listen.counting.features import FEATURES, HISTORY, describe
 from sideman.listen.counting.places import (
     FIRST_ROW,
     FOUR,
-    JAZZ,
     LONGEST_BEAT_S,
     ODD,
     OUT_OF_TIME,
@@ -32,12 +31,12 @@ ANSWERS = 4
 
 
 @kernel
-def _gathered(notes: Floats) -> Floats:
-    chords = np.zeros((CHORDS, COLUMNS))
+def gathered(notes: Floats, most: int) -> Floats:
+    chords = np.zeros((most, COLUMNS))
     count = 0
     first = 0
     for i in range(1, len(notes) + 1):
-        if count < CHORDS and (i == len(notes) or notes[i, 0] - notes[first, 0] > CHORD_S):
+        if count < most and (i == len(notes) or notes[i, 0] - notes[first, 0] > CHORD_S):
             sum_up(notes[first:i], chords[count])
             count += 1
             first = i
@@ -53,7 +52,7 @@ def _described(chords: Floats, beats_s: Floats, metre: int) -> Floats:
     return features
 
 
-def _counted_otherwise(part: Part) -> Part:
+def counted_otherwise(part: Part) -> Part:
     """A straight part in four, counted twice or half as fast, as a user may set it."""
     beats = part.beats
     if part.metre != FOUR or part.feel != STRAIGHT or beats[:, 1].max() > 3:
@@ -110,7 +109,7 @@ def example(rng: np.random.Generator, whole: Part, from_top: float) -> tuple[Flo
     if len(part.notes) < 12:
         return np.zeros((CHORDS, FEATURES)), np.full((CHORDS, ANSWERS), float(NO_ANSWER))
     if told and rng.random() < 0.15:
-        part = _counted_otherwise(part)
+        part = counted_otherwise(part)
     if rng.random() < (0.6 if told else 0.2):
         part = playing.slipped(rng, part)
     way = 1.0 if told else rng.random()
@@ -127,17 +126,7 @@ def example(rng: np.random.Generator, whole: Part, from_top: float) -> tuple[Flo
         free_until_s = notes[0, 0] - 0.1
         opening[:, 0] += free_until_s - opening[-1, 0] - rng.uniform(0.2, 2)
         notes = np.concatenate([opening, notes])
-    instrument = rng.random()
-    if instrument < (0.4 if part.feel == JAZZ else 0.02):
-        notes = playing.on_two_pitches(rng, notes)
-        notes[:, 0] += rng.normal(0, 0.006 if part.by_hand else rng.uniform(0.008, 0.022), len(notes))
-        notes = notes[rng.random(len(notes)) > rng.uniform(0, 0.15)]
-        notes = notes[notes[:, 0].argsort()]
-    else:
-        notes = playing.by_hand(rng, notes, 0.3 if part.by_hand else 1.0)
-    if instrument > 0.87:
-        notes = playing.as_from_audio(rng, notes)
-    chords = _gathered(np.ascontiguousarray(notes))
+    chords = gathered(playing.on_any_instrument(rng, part, notes), CHORDS)
     answers = np.full((CHORDS, ANSWERS), float(NO_ANSWER))
     answers[: len(chords)], beats_s = _answers(part, chords[:, TIME])
     answers[np.flatnonzero(chords[:, TIME] < free_until_s)] = OUT_OF_TIME, NO_ANSWER, NO_ANSWER, NO_ANSWER

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from sideman.listen.counting.places import JAZZ
 from sideman.listen.tempo.model import Floats
 from training.counting.made_harmony import SCALE
 from training.counting.parts import Part, moved
@@ -29,12 +30,12 @@ def excerpt(rng: np.random.Generator, part: Part, from_top: float) -> Part:
     return replace(part, notes=notes, beats=beats)
 
 
-def slipped(rng: np.random.Generator, part: Part) -> Part:
+def slipped(rng: np.random.Generator, part: Part, latest_bar: int = 12) -> Part:
     """With a beat or two added or dropped, a hesitation or a stop, or only a rest that keeps time."""
     ones = part.downbeats
     if len(ones) < 8:
         return part
-    at_s = ones[rng.integers(3, min(len(ones) - 3, 12))]
+    at_s = ones[rng.integers(3, min(len(ones) - 3, latest_bar))]
     beat_s = part.beat_s
     if rng.random() < 0.3:
         start_s = at_s + beat_s * rng.choice([0.2, 0.2, -0.3, 1.2, 2.2])
@@ -122,6 +123,21 @@ def on_two_pitches(rng: np.random.Generator, notes: Floats) -> Floats:
         hands.append(hand)
     both = np.concatenate(hands)
     return both[both[:, 0].argsort()]
+
+
+def on_any_instrument(rng: np.random.Generator, part: Part, notes: Floats) -> Floats:
+    """The notes of a part, mostly as from a keyboard."""
+    instrument = rng.random()
+    if instrument < (0.4 if part.feel == JAZZ else 0.02):
+        notes = on_two_pitches(rng, notes)
+        notes[:, 0] += rng.normal(0, 0.006 if part.by_hand else rng.uniform(0.008, 0.022), len(notes))
+        notes = notes[rng.random(len(notes)) > rng.uniform(0, 0.15)]
+        notes = notes[notes[:, 0].argsort()]
+    else:
+        notes = by_hand(rng, notes, 0.3 if part.by_hand else 1.0)
+    if instrument > 0.87:
+        notes = as_from_audio(rng, notes)
+    return np.ascontiguousarray(notes)
 
 
 def noodling(rng: np.random.Generator, seconds: float) -> Floats:

@@ -1,12 +1,14 @@
 """Measures how hard, how busily and how high the player plays, each from 0 to 1.
 
-Readings move only when a note arrives, so a rest leaves them where they were. A song uses a narrow
+Readings move only with a note or the swell pedal, so a rest leaves them where they were. A song uses a narrow
 range of velocities, so the range heard so far is stretched. It is stretched about its own place on an
 absolute scale and never shrinks, so a steady quiet passage stays quiet however long it lasts.
 """
 
 import math
 from typing import NamedTuple
+
+from sideman.listen.organ import Amount, Swell
 
 CHORD_S = 0.045
 """Notes this close together are one onset."""
@@ -82,9 +84,12 @@ class _Range:
 
 
 class Dynamics:
-    def __init__(self) -> None:
+    def __init__(self, swell: Swell | None = None) -> None:
         self.reading: Reading | None = None
         """None until the first note."""
+        self._swell = swell or Swell()
+        self._amount = Amount()
+        self._by_keys = 0.5
         self._velocity = _Touch()
         self._pitch = _Mean(1.0)
         self._interval = _Mean(1.2)
@@ -107,8 +112,15 @@ class Dynamics:
                 octaves = math.log2(beat_s / self._interval.add(interval_s, interval_s))
                 self._densities.learn(octaves, interval_s)
                 density = self._densities.place(octaves)
-        self.reading = Reading(
-            self._energies.place(self._velocity.add(velocity, gap_s)),
-            density,
-            self._pitches.place(self._pitch.add(pitch, gap_s)),
-        )
+        self._amount.hear(velocity, min(interval_s, _REST_S) if interval_s > CHORD_S else 0.0)
+        self._by_keys = self._amount.energy(self._energies.place(self._velocity.add(velocity, gap_s)))
+        self.reading = Reading(self._energy(), density, self._pitches.place(self._pitch.add(pitch, gap_s)))
+
+    def hear_swell(self, value: int) -> None:
+        """The expression pedal has moved, which changes the energy of the notes that are held."""
+        self._swell.move(value)
+        if self.reading:
+            self.reading = self.reading._replace(energy=self._energy())
+
+    def _energy(self) -> float:
+        return self._swell.energy(self._by_keys, has_touch=not self._amount.is_fixed)

@@ -49,7 +49,7 @@ STATE = np.dtype(
 )
 
 
-@kernel(fastmath=True)
+@kernel
 def _scan(spectra: NDArray[np.complex128], states: NDArray[np.void], found: NDArray[np.int64]) -> int:
     state = states[0]
     count = 0

@@ -1,5 +1,7 @@
 """Sums up notes that were struck together as one row of numbers."""
 
+import numpy as np
+
 from sideman.base.jit import kernel
 from sideman.listen.tempo.model import Floats
 
@@ -15,6 +17,7 @@ CHROMA = 11
 COLUMNS = CHROMA + 12
 
 _LOW_BELOW = 55
+_MOST_NOTES = 24
 
 
 @kernel
@@ -41,3 +44,28 @@ def sum_up(notes: Floats, chord: Floats) -> None:
         chord[CHROMA + int(pitch) % 12] = 1.0
     chord[TIME] = notes[0, 0] + chord[TIME] / weights
     chord[SIZE] = len(notes)
+
+
+class Gatherer:
+    """Keeps the notes of the chord that is being struck, until it is closed."""
+
+    def __init__(self) -> None:
+        self._notes: list[tuple[float, float, float]] = []
+
+    @property
+    def is_open(self) -> bool:
+        return bool(self._notes)
+
+    def takes(self, time_s: float) -> bool:
+        """Whether a note at this time belongs to the open chord, or would open one."""
+        return not self._notes or time_s - self._notes[0][0] <= CHORD_S
+
+    def add(self, time_s: float, pitch: int, velocity: int) -> None:
+        if len(self._notes) < _MOST_NOTES:
+            self._notes.append((time_s, pitch, velocity))
+
+    def close(self) -> Floats:
+        chord = np.empty(COLUMNS)
+        sum_up(np.array(self._notes, np.float64), chord)
+        self._notes.clear()
+        return chord

@@ -1,7 +1,7 @@
-"""Describes the latest chord to the network, against the chords before it. Harmony is relative to its bass.
+"""Describes the latest chord to the chord network, against the chords before it. Harmony is relative to its bass.
 
 Each `_describe_` function writes its numbers at the start of `out`. A change here needs the network to be
-fitted again: see `training.counting.fit`.
+fitted again: see `training.counting.fit_chords`.
 """
 
 import math
@@ -43,7 +43,7 @@ _ECHO_BEATS = np.array([0.5, 1, 1.5, 2, 3, 4, 6, 8])
 _LOWEST_WITHIN_S = np.array([0.6, 1.5, 4.0])
 
 
-@kernel(fastmath=True)
+@kernel
 def _describe_touch(chords: Floats, out: Floats) -> None:
     """Its size, register and accent. This also sets its `DEPTH`."""
     last = chords[-1]
@@ -72,7 +72,7 @@ def _describe_touch(chords: Floats, out: Floats) -> None:
     out[15] = last[SPREAD] / 0.04
 
 
-@kernel(fastmath=True)
+@kernel
 def _describe_harmony(chords: Floats, out: Floats) -> None:
     """Its notes, those that still ring, the key's, and the move of the bass. This also sets its `NOVELTY`."""
     last = chords[-1]
@@ -100,7 +100,7 @@ def _describe_harmony(chords: Floats, out: Floats) -> None:
     out[40] = math.log(bass_s + 0.1)
 
 
-@kernel(fastmath=True)
+@kernel
 def _describe_gaps(chords: Floats, beat_s: float, out: Floats) -> None:
     """The time since the last chord: in seconds, against the gap before it, and in beats."""
     if len(chords) < 2:
@@ -121,7 +121,7 @@ def _describe_gaps(chords: Floats, beat_s: float, out: Floats) -> None:
         out[26 + 2 * i] = math.sin(angle)
 
 
-@kernel(fastmath=True)
+@kernel
 def _describe_echoes(chords: Floats, beat_s: float, out: Floats) -> None:
     """What was played a whole number of beats ago, and how like this chord it was."""
     last = chords[-1]
@@ -142,7 +142,7 @@ def _describe_echoes(chords: Floats, beat_s: float, out: Floats) -> None:
                 out[4 * i + 3] = near * shared / either
 
 
-@kernel(fastmath=True)
+@kernel
 def _describe_phases(chords: Floats, beat_s: float, out: Floats) -> None:
     """Where this chord falls in cycles of one to four beats, against earlier weight, bass and change."""
     total = 1.0
@@ -164,7 +164,7 @@ def _describe_phases(chords: Floats, beat_s: float, out: Floats) -> None:
     out[:24] *= 2 / total
 
 
-@kernel(fastmath=True)
+@kernel
 def describe(chords: Floats, lags: Floats, beat_s: float, metre: int, out: Floats) -> None:
     """Fill `out` for the last of `chords`. `beat_s` is 0 and `metre` is `UNKNOWN` if they are not known."""
     out[:] = 0.0

@@ -22,7 +22,7 @@ _SHARES = np.array([0.5, 1.0, 1.0, 0.4, 1.0])
 _BLUR = np.exp(-0.5 * (np.arange(-5, 6) / 2.2) ** 2)
 
 
-@kernel(fastmath=True)
+@kernel
 def guess_beat_s(chords: Floats, lags: Floats) -> float:
     """Add the last chord's intervals to `lags`, which has `LAGS` steps, and return the likeliest length."""
     if len(chords) < 2:

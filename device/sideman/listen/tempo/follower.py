@@ -6,14 +6,15 @@ smoothly (`pace`).
 """
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
-from sideman.listen.tempo.beam import branch_out, expect, grow
+from sideman.listen.tempo.beam import SLOWEST, branch_out, expect, grow
 from sideman.listen.tempo.chords import Chords
 from sideman.listen.tempo.model import BRANCH, READING, TUNING, Tuning, first_readings, place_odds
 from sideman.listen.tempo.pace import Pace
-from sideman.listen.tempo.vote import agree, prune
+from sideman.listen.tempo.vote import agree, prune, slowing_share
 
 DEFAULT_BEND = 0.15
 MOST_BEND = 0.3
@@ -21,7 +22,9 @@ MOST_BEND = 0.3
 
 REST_BEATS = 8  # in a longer rest the readings would drift apart, so only the best is kept
 READINGS = 40
-BRANCHES = READINGS * 48
+BRANCHES = READINGS * 60
+SLOWING_SHARE = 0.7  # of the weight, to take it that the player is slowing down
+SLOWING_BEATS = 2  # for so many beats, to follow that beyond the bend
 
 
 class Follower:
@@ -42,9 +45,15 @@ class Follower:
         tuning = tuning or Tuning()
         self._home_s = 60 / bpm
         self.bend = bend
+        self.may_slow = False
+        """Whether a ritardando may take the tempo below the bend."""
+        self._slowing_beats = 0
         self._bar = beats_per_bar
         self._beat = beat_in_bar
         self._start_s = downbeat_s
+        self._heard_from_s = downbeat_s - self._home_s / 8
+        self._first_length_s = self._home_s
+        self._parameters = tuning
         self._chords = Chords()
         self._pace = Pace(self._home_s)
         self._tuning = np.array([tuple(tuning)], TUNING)
@@ -69,9 +78,25 @@ class Follower:
         self._longest_s = self._home_s / (1 - self._bend)
         self._lengths = np.array([self._shortest_s, self._home_s, self._longest_s])
 
+    @property
+    def is_slowing(self) -> bool:
+        return slowing_share(self._readings) > SLOWING_SHARE
+
+    def take_over(self, length_s: float, notes: Iterable[tuple[float, int, int]]) -> None:
+        """Before the first commit: start at this length of beat, having heard the bar that leads up to it."""
+        length_s = self._within_bend(length_s)
+        first_s = self._start_s - self._bar * length_s
+        self._readings = first_readings(self._parameters, length_s, first_s, self._beat)
+        self._beat += self._bar
+        self._pace = Pace(length_s)
+        self._first_length_s = length_s
+        self._heard_from_s = first_s - length_s / 8
+        for note in notes:
+            self.hear(*note)
+
     def hear(self, time_s: float, pitch: int, velocity: int) -> None:
         """Take a note-on. One out of order joins the latest chord; one well before beat 0 is ignored."""
-        if time_s < self._start_s - self._home_s / 8:
+        if time_s < self._heard_from_s:
             return
         chords = self._chords
         if chords.add(time_s, pitch, velocity):
@@ -91,15 +116,20 @@ class Follower:
         """
         pace = self._pace
         if pace.last_s is None:
-            return self._start_s, self._home_s
+            return self._start_s, self._first_length_s
         expect(self._readings, self._beat, self._tuning, self._times)
         time_s, length_s = agree(self._readings, self._times, pace.course_s)
+        if self.may_slow and self.is_slowing:
+            longest_s = SLOWEST * self._home_s if self._slowing_beats >= SLOWING_BEATS else self._longest_s
+            gap_s = min(max(time_s - pace.last_s, self._shortest_s), longest_s)
+            return pace.last_s + gap_s, min(length_s, longest_s)
         return pace.last_s + self._within_bend(pace.length_to(time_s)), self._within_bend(length_s)
 
     def commit(self, time_s: float) -> None:
         """The next beat is fixed at `time_s`. The first call fixes beat 0."""
         self._pace.play(time_s, self.predict(time_s)[1])
         self._beat += 1
+        self._slowing_beats = self._slowing_beats + 1 if self.is_slowing else 0
         if REST_BEATS * self._home_s < time_s - self._chords.time_s < math.inf:
             self._readings = self._readings[:1]
 
@@ -110,6 +140,7 @@ class Follower:
 def warm_up() -> None:
     """Load the kernels, so that the first note does not wait for them."""
     follower = Follower(120.0, 4, 0.0)
+    follower.may_slow = True
     follower.commit(0.0)
     follower.hear(0.0, 60, 80)
     follower.predict(0.0)

@@ -23,6 +23,12 @@ TRAITS = 4
 
 MANNERS = 3
 """Ways of keeping time: locked, drifting and free."""
+LOCKED, DRIFTING, FREE = range(MANNERS)
+SLOWING = MANNERS
+"""One more, which a reading takes only for a ritardando."""
+
+REST_BEATS = 4
+"""Silence longer than this says nothing more, and adds no more doubt."""
 
 
 Triple = tuple[float, float, float]
@@ -65,6 +71,11 @@ class Tuning(NamedTuple):
     downbeat: float = 0.71  # and this much more on a downbeat
     trait_weight: float = 0.76
     learn_traits: float = 0.055
+    # A ritardando
+    slowing: float = 0.005  # chance at a chord that one begins
+    slowing_ends: float = 0.04  # and that it ends
+    slowing_step: float = 0.032  # by which each beat is at first longer than the last
+    slowing_wander: float = 0.022
 
 
 TUNING = np.dtype([(name, np.float64, np.shape(value)) for name, value in Tuning()._asdict().items()])

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from sideman.base.jit import kernel
-from sideman.listen.tempo.model import HELD_BACK, STRAY, Floats, Records
+from sideman.listen.tempo.model import HELD_BACK, SLOWING, STRAY, Floats, Records
 
 FAMILIES = 33  # branches that put the chord in the same eighth of a beat are one family
 LEADING_FAMILY = 12  # the most that each may keep, so that rivals stay alive
@@ -15,7 +15,7 @@ REACH_BEATS = 1.5
 TRUST = 0.6  # a vote is a weight to this power: neighbouring chords err together, so weights overstate
 
 
-@kernel(fastmath=True)
+@kernel
 def prune(branches: Records, kept: Records, faint: float) -> int:
     """Fill `kept` with the best branches, best first and twins merged, and return how many there are.
 
@@ -54,7 +54,7 @@ def prune(branches: Records, kept: Records, faint: float) -> int:
     return count
 
 
-@kernel(fastmath=True)
+@kernel
 def agree(readings: Records, times: Floats, course: float) -> tuple[float, float]:
     """The time with most weight around it, and how long the readings there expect that beat to last.
 
@@ -86,3 +86,15 @@ def agree(readings: Records, times: Floats, course: float) -> tuple[float, float
             offset += votes[i] * (times[i] - centre)
             length += votes[i] * (reading.length + reading.sway / 2)
     return centre + offset / total, length / total
+
+
+@kernel
+def slowing_share(readings: Records) -> float:
+    """The share of the weight that is with readings which hear a ritardando."""
+    slowing = 0.0
+    total = 0.0
+    for reading in readings:
+        total += reading.weight
+        if reading.manner == SLOWING:
+            slowing += reading.weight
+    return slowing / total
