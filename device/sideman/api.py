@@ -19,7 +19,7 @@ from sideman.drummer.midi_messages import PROGRAM_CHANGE, is_note_on, kind_of
 from sideman.drummer.offline import render as rendering
 from sideman.drummer.offline.composer import MAX_BARS, Composer, energies
 from sideman.drummer.offline.input import PlayerInput, read_input
-from sideman.drummer.settings import NO_SETLIST, EngineSettings
+from sideman.drummer.settings import NO_SETLIST, EngineSettings, with_clock
 from sideman.drummer.setup.assets import load_assets
 from sideman.drummer.song.songs import Part, Song
 from sideman.dsp.audiofile import is_audio
@@ -175,7 +175,11 @@ def _silent_input(settings: EngineSettings, bars: int, beats: int) -> PlayerInpu
 
 
 def _settings_from(config: File | None) -> EngineSettings:
-    return load_settings(Path(config) if config else None)
+    """A box that comes in by ear when it plays live still renders a file to the file's own bars."""
+    settings = load_settings(Path(config) if config else None)
+    if not config and settings.song.clock == "find":
+        return with_clock(settings, "fixed")
+    return settings
 
 
 def _outputs(outputs: Sequence[File | None], inputs: Sequence[File | None]) -> rendering.Outputs:

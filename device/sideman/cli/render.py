@@ -39,8 +39,8 @@ def render(
         str | None, Option("--meter", "--metre", metavar="N", help="Beats in a bar, or a metre like 6/8.")
     ] = None,
     tempo: Annotated[
-        Literal["fixed", "follow", "midi"] | None,
-        Option("--clock", "--tempo", case_sensitive=False, help="Where the tempo comes from."),
+        Literal["fixed", "follow", "find", "midi"] | None,
+        Option("--clock", "--tempo", case_sensitive=False, help="Where the tempo comes from; find needs none."),
     ] = None,
     trade: Annotated[int | None, Option(min=1, max=8, metavar="BARS", help="Trade this many bars.")] = None,
     config: Annotated[Path | None, Option(help="A settings file.")] = None,

@@ -41,7 +41,7 @@ def run(
     ] = None,
     tempo: Annotated[
         str | None,
-        typer.Option("--clock", "--tempo", metavar="fixed|follow|midi", help="Where the tempo comes from."),
+        typer.Option("--clock", "--tempo", metavar="fixed|follow|find|midi", help="Where the tempo comes from."),
     ] = None,
     keys: Annotated[
         bool, typer.Option("--keys", help="Sound your notes on the built-in keyboard voice.")
@@ -63,7 +63,8 @@ def run(
 ) -> None:
     """Play live: listen to the keyboard and drum through the sound card.
 
-    Start the drummer with the pedal, the panel or `sideman ctl start`. Ctrl-C ends it.
+    With the clock `find`, just play. Otherwise start the drummer with the pedal, the panel or
+    `sideman ctl start`. Ctrl-C ends it.
 
     Example: sideman run --style funk --bpm 96 --clock follow
     """

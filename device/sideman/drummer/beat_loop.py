@@ -15,12 +15,15 @@ from sideman.drummer.answers.live import LiveAnswers
 from sideman.drummer.choosing.chooser import Chooser
 from sideman.drummer.choosing.decision import DecisionJob, DecisionRequest, Submit
 from sideman.drummer.choosing.player_state import PlayerState
+from sideman.drummer.clocks.by_ear import Place
 from sideman.drummer.clocks.midi_sync import ClockOut
 from sideman.drummer.clocks.transport import Transport
 from sideman.drummer.control.controls import FASTEST_BPM, SLOWEST_BPM
 from sideman.drummer.events import Bar, Beat
+from sideman.drummer.listening import FOLLOWING, Listening
 from sideman.drummer.setup.assets import Assets
 from sideman.drummer.song.bar_plan import BarPlan
+from sideman.drummer.song.endings import Endings
 from sideman.drummer.song.form import Cue, Form, Mood
 from sideman.drummer.song.songs import Song
 from sideman.drummer.sound.beat_strokes import BeatStrokes
@@ -32,6 +35,7 @@ _COMMIT_SHARE = 0.7
 _LONGEST_COMMIT_FRAMES = 3000
 _NO_UNIT = ("count-in", "pause", "last")
 _LEAST_REACTIVITY_FOR_FILLS = 0.3
+_LEAST_BEND_TO_SLOW = 0.1  # with less, a ritardando is followed only into an ending that was asked for
 _THINNING = 0.35  # the intensity given up over the second bar of a rest
 
 
@@ -58,6 +62,9 @@ class BeatLoop:
         self.answers = LiveAnswers(assets, scheduler, self.transport, submit)
         self.lookahead_frames = round(drummer.lookahead_ms * RATE / 1000)
         self._commit_frames = min(round(self.lookahead_frames * _COMMIT_SHARE), _LONGEST_COMMIT_FRAMES)
+        self.listening = Listening(assets, self.transport, self.player_state, self.lookahead_frames)
+        self.listening.choose(self.song)
+        self._endings: Endings | None = None
         self._assets = assets
         self._scheduler = scheduler
         self._submit = submit
@@ -81,6 +88,13 @@ class BeatLoop:
     @property
     def due(self) -> float:
         """The frame at which `step` should be called."""
+        by_ear = self.listening.by_ear
+        return min(self._beat_due, by_ear.chord_due, by_ear.entry_due)
+
+    @property
+    def _beat_due(self) -> float:
+        if self._asked and self._endings and self._endings.waits_until is not None:
+            return self._endings.waits_until
         ahead_frames = self._commit_frames if self._asked else self.lookahead_frames
         return self.transport.next_frame - ahead_frames
 
@@ -89,6 +103,7 @@ class BeatLoop:
     ) -> None:
         """Play from `beat` of the song, which sounds at `first_frame`."""
         self.stop(now, dead=False)
+        self.listening.stop(self.song, after_a_song=False)
         self.transport.start(first_frame)
         self._begin(now, count_in_bars, beat, part)
 
@@ -98,9 +113,16 @@ class BeatLoop:
         self._clock_out.stop(now + SOON_FRAMES, dead)
         self.answers.silence(now)
         self.transport.stop()
-        self.song = self.next_song or self.song
-        self.next_song = None
+        if self.form and self.song.clock == "find":  # what was found held for that song only
+            self.change(metre=self.listening.told_metre)
+            own_bpm = self.listening.own_bpm
+            self.listening.tell_tempo(self.song, own_bpm)
+            self.change(tempo=own_bpm or self.song.tempo)
+        if self.next_song:
+            self._take_next_song(self.next_song)
+        self.listening.stop(self.song, after_a_song=bool(self.form))
         self.form = None
+        self._endings = None
         self._asked = None
         self.scenes.cue(now, self.song.scene, playing=False)
 
@@ -108,17 +130,70 @@ class BeatLoop:
         """Change settings of the current song."""
         self.song = structs.replace(self.song, **changes)
 
+    def set_style(self, style: str | None) -> None:
+        """None leaves the style to the drummer."""
+        self.listening.chooses_style = style is None
+        if style is None:
+            self.change(style=self._assets.repertoire.usual_style(self.form.beats if self.form else 0))
+            self._watch_if_not_yet()
+        else:
+            self.change(style=style)
+        self.listening.tell_tempo(self.song, self.listening.told_bpm)
+
+    def set_clock(self, clock: str) -> None:
+        self.change(clock=clock)
+        if self.form:
+            self._watch_if_not_yet()
+        else:
+            self.listening.stop(self.song, after_a_song=False)
+
+    def hear(self, now: int, frame: int, pitch: int, velocity: int) -> None:
+        """The player struck a note at `frame`."""
+        by_ear = self.listening.by_ear
+        if not by_ear.ear.gatherer.takes(frame / RATE):
+            self._close_chord(now)
+        by_ear.hear(now, frame, pitch, velocity, frame - self.player_state.last_note)
+        beat = self.transport.beat_at(frame) if self.form else None
+        self.player_state.hear(frame, pitch, velocity, 60 * RATE / self.bpm, beat)
+        if not self._endings:
+            return
+        if self._endings.is_last_chord(frame):
+            self.transport.next_frame = now + SOON_FRAMES
+            self._endings.waits_until = None
+            self._step_beat(now)
+        else:
+            self._endings.hear(frame)
+        self.transport.hear(now, frame, pitch, velocity)
+
+    def say_one(self, now: int, frame: int) -> None:
+        """The player says that `frame` is beat one. A MIDI clock's bars are its master's."""
+        if not self.form:
+            self.listening.by_ear.told_one(now, frame, None)
+        elif self.song.clock != "midi":
+            self.listening.say_one(frame)
+            self._move_if_due(now)
+
     def drive(self) -> None:
         """Use the song's tempo and clock from the next beat."""
         if not self.form:
             return
         source = self.song.clock
-        if self.locked and source == "follow":
-            source = "fixed"
+        if source in FOLLOWING:
+            source = "fixed" if self.locked else "follow"
         beat = self._asked.cue.beat if self._asked else self.form.beat
         self.transport.drive(source, self.song.tempo, beat, self.form.beats, self.song.bend)
 
     def step(self, now: int) -> None:
+        by_ear = self.listening.by_ear
+        due = self.due
+        if due == by_ear.chord_due:
+            self._close_chord(now)
+        elif by_ear.entry and due == by_ear.entry_due:
+            self._come_in(now, by_ear.entry)
+        else:
+            self._step_beat(now)
+
+    def _step_beat(self, now: int) -> None:
         if self.transport.next_frame >= self.last_frame:
             self.stop(now, dead=False)
         elif self._asked:
@@ -128,9 +203,68 @@ class BeatLoop:
         else:
             self._ask(now)
 
-    def _begin(self, now: int, count_in_bars: int, beat: int, part: int) -> None:
+    def _take_next_song(self, song: Song) -> None:
+        self.song = song
+        self.next_song = None
+        self.listening.choose(song)
+
+    def _next_place(self) -> Place:
+        """The beat that is to be fixed next."""
+        assert self.form
+        beat = self._asked.cue.beat if self._asked else self.form.beat
+        return Place(self.transport.next_frame, beat, self.transport.beat_frames, self._assets.metre(self.song))
+
+    def _watch_if_not_yet(self) -> None:
+        if self.form and not self.listening.by_ear.ear.watcher:
+            self.listening.watch(self.song, self._next_place(), guessed=False)
+
+    def _close_chord(self, now: int) -> None:
+        self.listening.by_ear.close_chord(now, self._next_place() if self.form else None)
+        self._move_if_due(now)
+
+    def _come_in(self, now: int, entry: Place) -> None:
+        self.locked = False
+        self.change(tempo=entry.bpm, metre="{}/{}".format(*entry.metre))
+        self.transport.start(entry.frame)
+        self._begin(now, 0, entry.beat, 0, by_ear=True)
+        self.transport.take_over(entry.beat_frames, self.listening.by_ear.ear.notes)
+        self.listening.choose_groove(self.song, entry.metre, at_once=True)
+
+    def _move_if_due(self, now: int) -> None:
+        """Move the next beat and the bar line to the player's. A beat that has been cued is played first."""
+        form = self.form
+        if not form or self._asked:
+            return
+        transport = self.transport
+        metre = self._assets.metre(self.song)
+        told = self.listening.take_one(now, form, metre)
+        heard = self.listening.by_ear.take_move(metre, self.listening.soonest_frame(now))
+        is_free = not (form.ending or form.is_counting_in or self.bar_plan or transport.is_slowing)
+        if heard and heard.metre != metre and self.song.clock != "find":
+            heard = None
+        place = told or (heard if transport.source == "follow" and is_free else None)
+        if not place:
+            return
+        is_new_count = place.metre != metre or abs(place.bpm / transport.bpm - 1) > 0.12
+        if self.song.clock == "find" and not told:
+            self.change(tempo=place.bpm, metre="{}/{}".format(*place.metre))
+        if place.metre != metre:
+            form.set_metre(place.metre[0])
+            transport.set_beat_note(place.metre[1])
+        if self.song.clock == "find" and is_new_count:
+            self.listening.watch(self.song, place, guessed=True)
+        # The beats are numbered afresh, so that charts and the left hand's habit stay with the bar.
+        ahead = (place.beat - form.beat + form.beats // 2) % form.beats - form.beats // 2
+        if transport.beats_played + ahead > 0:
+            transport.beats_played += ahead
+        form.move_to(place.beat, fills=self.song.fills and not told)
+        transport.next_frame = place.frame
+        self.drive()
+        transport.take_over(place.beat_frames, self.listening.by_ear.ear.notes)
+
+    def _begin(self, now: int, count_in_bars: int, beat: int, part: int, by_ear: bool = False) -> None:
         first_bar = None
-        if self.bar_plan:
+        if self.bar_plan and not by_ear:
             first_bar, beat = self._enter_plan(self.bar_plan, count_in_bars, beat)
         beats, note = self._assets.metre(self.song)
         part = min(part, len(self.song.parts) - 1)
@@ -140,11 +274,16 @@ class BeatLoop:
         if first_bar and first_bar.is_pickup:
             self.form.set_bar(beats, is_pickup=True)
             pickup_beats = beats
+        elif by_ear:
+            self.form.lead_in()
+            pickup_beats = beats
         self._takes = self._takes + 1
         self._began = self.transport.next_frame
         self.transport.set_beat_note(note)
         self.drive()
-        self.player_state.new_song(now)
+        self.player_state.new_song(now, has_begun=by_ear)
+        self._endings = Endings(self.form, self.transport, self.player_state)
+        self.listening.watch(self.song, self._next_place(), guessed=by_ear)
         origin = self.transport.beats_played + count_in_bars * beats + pickup_beats - beat
         self.answers.new_song(now, self.song, origin)
         self.scenes.cue(now, self.song.scene, playing=True)
@@ -175,11 +314,18 @@ class BeatLoop:
     def _ask(self, now: int) -> None:
         assert self.form
         if self.next_song and self.form.beat == 0 and not self.form.ending:
-            self.song = self.next_song
-            self.next_song = None
+            self._take_next_song(self.next_song)
+            self.listening.stop(self.song, after_a_song=False)
             self.locked = False
             self._begin(now, 0, 0, 0)
         form = self.form
+        assert self._endings
+        if self._endings.is_over and self.song.clock == "find":
+            self.stop(now, dead=False)
+            return
+        if form.beat == 0:
+            self.listening.choose_groove(self.song, self._assets.metre(self.song))
+        self.transport.may_slow(form.ending or self.song.bend >= _LEAST_BEND_TO_SLOW)
         rest_beats = 0.0
         if not form.paused and not self.song.trade:
             rest_beats = self.player_state.rest_frames(now) / self.transport.beat_frames
@@ -187,17 +333,27 @@ class BeatLoop:
         hands_free = self._assets.settings.hands_free
         if 0 < hands_free.end_after_bars <= rest_bars:
             form.ask_ending()
+        self._endings.before_beat(self._ends_by_itself())
         thinning = 0.0
         if hands_free.thin_out:
             thinning = min(max(rest_bars - 1, 0.0), 1.0)
 
         cue = form.advance(self.song, self._mood(form, thinning))
+        cue = cue._replace(in_triplets=self.listening.is_in_triplets(self.song, cue.part))
+        if cue.role == "last":
+            self._endings.last_beat_asked()
         self._asked = self._request(cue, rest_beats, thinning)
         solver_is_free = not self._job or self._job.done
         if cue.role not in _NO_UNIT and solver_is_free:
             self._job = DecisionJob(self.chooser.choose, self._asked)
             self._submit(self._job)
         self.answers.before_beat(now, self.song, cue)
+
+    def _ends_by_itself(self) -> bool:
+        """Under `find`, unless the settings say when, or the player rests to let the drummer play."""
+        song = self.song
+        takes_turns = song.trade or song.answer != "off"
+        return song.clock == "find" and not takes_turns and not self._assets.settings.hands_free.end_after_bars
 
     def _mood(self, form: Form, thinning: float) -> Mood:
         surge = 0.0
@@ -210,8 +366,9 @@ class BeatLoop:
         return Mood(self.beat_strokes.energy, surge, fills)
 
     def _request(self, cue: Cue, rest_beats: float, thinning: float) -> DecisionRequest:
-        song = self.song
+        song = self.listening.as_played(self.song)
         part = song.parts[cue.part]
+        eighths = 3 if cue.in_triplets else 1
         style = part.style or song.style
         use = "groove" if cue.role == "groove" else "fill"
         return DecisionRequest(
@@ -219,9 +376,9 @@ class BeatLoop:
             cue=cue,
             personality=self._assets.personalities[song.personality],
             style=style,
-            domain=self._assets.repertoire.domain(style, cue.beats, use),
+            domain=self._assets.repertoire.domain(style, cue.beats * eighths, use),
             seconds=(self.transport.next_frame - self._began) / RATE,
-            bpm=self.transport.bpm,
+            bpm=self.transport.bpm * eighths,
             swing=song.swing,
             reactivity=song.reactivity,
             intensity=song.intensity + part.lift - thinning * _THINNING,
@@ -259,13 +416,27 @@ class BeatLoop:
         first = self.transport.beats_played == 0
         frame, beat_frames = self.transport.commit(now, now + SOON_FRAMES)
         earliest = round(frame) if first else now + SOON_FRAMES
-        beat = self.beat_strokes.play(request, choice, frame, beat_frames, self.song, earliest)
-        self.played.append(beat)
-        self._clock_out.beat(cue, frame, beat_frames, self.transport)
+        song = self.listening.as_played(self.song)
+        beat = self.beat_strokes.play(request, choice, frame, beat_frames, song, earliest)
+        form = self.form
+        assert form and self._endings
+        if not (form.is_holding and cue.role == "pause"):
+            self.played.append(beat)
+        holds = cue.role == "last" and form.is_offered
+        self._clock_out.beat(cue._replace(role="pause") if holds else cue, frame, beat_frames, self.transport)
+        self._endings.after_beat(frame, beat_frames, was_last=cue.role == "last")
+        if self.transport.source == "follow" and cue.role != "count-in":
+            self.listening.by_ear.beat_played(Place(frame, cue.beat, beat_frames, self._assets.metre(self.song)))
         self.scenes.beat(round(frame), beat_frames, cue.beat, cue.beats)
         for name, value in zip(request.player._fields, request.player, strict=True):
             self.scenes.set_input(name, value)
-        if cue.role == "last":
+        if holds:
+            form.hold()
+        elif cue.role == "last":
             self.stop(now, dead=False)
-        elif self.bar_plan and self.form and self.form.beat == 0 and not self.form.is_counting_in:
-            self._follow_plan(self.form, self.bar_plan.next_bar())
+            return
+        if self.bar_plan and form.beat == 0 and not form.is_counting_in:
+            self._follow_plan(form, self.bar_plan.next_bar())
+        if form.slows and self.transport.source == "fixed":
+            self.transport.drive("fixed", self._endings.slower_bpm(), form.beat, form.beats, 0.0)
+        self._move_if_due(now)

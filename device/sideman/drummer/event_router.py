@@ -17,8 +17,11 @@ from sideman.drummer.events import Bars, Control, Edit, Event, Onset, PortMidi
 from sideman.drummer.midi_messages import (
     ALL_NOTES_OFF,
     CONTROL_CHANGE,
+    NOTE_OFF,
+    NOTE_ON,
     PROGRAM_CHANGE,
     STOP,
+    SWELL_CC,
     SYSTEM,
     channel_of,
     is_note_on,
@@ -86,9 +89,16 @@ class EventRouter:
         if channel_of(message) in self._assets.settings.drummer.ignore_channels:
             return
         starts_a_note = is_note_on(message)
+        player_state = self._beat_loop.player_state
         if starts_a_note:
+            player_state.keys_down.add(message[1])
             self._note(now, frame, message[1], message[2])
+        elif kind_of(message) in (NOTE_ON, NOTE_OFF):
+            player_state.keys_down.discard(message[1])
+        elif kind_of(message) == CONTROL_CHANGE and message[1] == SWELL_CC:
+            player_state.dynamics.hear_swell(message[2])
         elif message[:2] == ALL_NOTES_OFF[:2]:
+            player_state.keys_down.clear()
             self._actions.apply(self._actions.footswitch.release(), now)
         if self._actions.keys or not starts_a_note:  # a note must still end after the voice is switched off
             self._keys.play(now + SOON_FRAMES, message)
@@ -98,10 +108,9 @@ class EventRouter:
     def _note(self, now: int, frame: int, pitch: int, velocity: int) -> None:
         beat_loop = self._beat_loop
         silent_frames = frame - beat_loop.player_state.last_note
-        beat = beat_loop.transport.beat_at(frame) if beat_loop.form else None
-        beat_loop.player_state.hear(frame, pitch, velocity, 60 * RATE / beat_loop.bpm, beat)
-        if beat_loop.form:
-            beat_loop.transport.hear(now, frame, pitch, velocity)
+        was_playing = bool(beat_loop.form)
+        beat_loop.hear(now, frame, pitch, velocity)
+        if was_playing or beat_loop.song.clock == "find":
             return
         entry = self._cue_in.hear(frame, silent_frames)
         if entry:

@@ -177,7 +177,11 @@ class Status(Struct, frozen=True, kw_only=True):
     notice: str
     """The last thing that went wrong inside the engine, in plain words."""
     room: float = 0.0
+    listening: bool = False
+    """Whether it is stopped, and will come in by ear."""
+    metre: str = ""
+    """Like `4/4` or `6/8`."""
     notices: int = 0
-    """How many times something has: a change means that `notice` is fresh."""
+    """How many times something has gone wrong: a change means that `notice` is fresh."""
     ports: dict[str, PortStatus] = {}
     """What each port has sent, by its lasting name. A file's name is empty."""

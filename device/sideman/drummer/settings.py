@@ -1,8 +1,9 @@
 """The engine's share of the settings file. The daemon adds the tables for hardware."""
 
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal, TypeVar
 
 from msgspec import Meta, Struct
+from msgspec.structs import replace
 
 from sideman.drummer.control.midi_map import parse_bindings
 from sideman.drummer.song.songs import Level, Song
@@ -46,6 +47,8 @@ class HandsFree(Struct, frozen=True, kw_only=True):
     thin_out: bool = False
     end_after_bars: Annotated[int, Meta(ge=0, le=64)] = 0
     """End the song after this many bars without a note; 0 never does."""
+    slow_endings: bool = False
+    """On the fixed clock, every ending slows down."""
     hold_ms: Annotated[float, Meta(ge=150, le=3000)] = 500.0
     double_tap_ms: Annotated[float, Meta(ge=100, le=1000)] = 400.0
 
@@ -73,3 +76,10 @@ class EngineSettings(Struct, frozen=True, kw_only=True):
 
     def __post_init__(self) -> None:
         parse_bindings(self.controls)
+
+
+AnySettings = TypeVar("AnySettings", bound=EngineSettings)
+
+
+def with_clock(settings: AnySettings, clock: str) -> AnySettings:
+    return replace(settings, song=replace(settings.song, clock=clock))

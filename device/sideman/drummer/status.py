@@ -12,9 +12,10 @@ from sideman.drummer.setup.assets import Assets
 
 
 def status(beat_loop: BeatLoop, actions: Actions, assets: Assets, notice: str) -> Status:
-    song = beat_loop.song
+    song = beat_loop.listening.as_played(beat_loop.song)
     form = beat_loop.form
     reading = beat_loop.player_state.dynamics.reading
+    beats, beat_note = assets.metre(beat_loop.song)
     part = song.parts[form.part if form else 0]
     return Status(
         state=beat_loop.state,
@@ -26,7 +27,7 @@ def status(beat_loop: BeatLoop, actions: Actions, assets: Assets, notice: str) -
         personality=song.personality,
         bar=form.last.bar + 1 if form else 0,
         beat=form.last.beat + 1 if form else 0,
-        beats=form.last.beats if form else assets.metre(song)[0],
+        beats=form.last.beats if form else beats,
         role=form.last.role if form else "",
         tempo=round(beat_loop.bpm, 2),
         clock=song.clock,
@@ -45,6 +46,8 @@ def status(beat_loop: BeatLoop, actions: Actions, assets: Assets, notice: str) -
         moves=actions.moves,
         notice=notice,
         room=actions.room,
+        listening=song.clock == "find" and not form,
+        metre="12/8" if form and beat_loop.listening.is_in_triplets(beat_loop.song, form.part) else f"{beats}/{beat_note}",
     )
 
 
@@ -54,12 +57,14 @@ def snapshot(beat_loop: BeatLoop, actions: Actions) -> Snapshot:
     controls |= {name: float(getattr(song, field)) for name, field in SONG_SWITCHES.items()}
     controls |= {"volume": actions.volume, "keys": float(actions.keys), "lock": float(beat_loop.locked)}
     controls["room"] = actions.room
+    if beat_loop.next_song or beat_loop.listening.chooses_style:
+        del controls["style"]
     if beat_loop.next_song or beat_loop.transport.source == "fixed":
         controls["tempo"] = song.tempo
     else:
         controls["tempo"] = round(beat_loop.bpm, 1)
     return Snapshot(
-        playing=beat_loop.state not in ("stopped", "ending"),
+        playing=beat_loop.state not in ("stopped", "ending") and not (beat_loop.form and beat_loop.form.is_holding),
         song=song.name,
         part=beat_loop.form.part if beat_loop.form and not beat_loop.next_song else 0,
         controls={name: value for name, value in controls.items() if value is not None},
@@ -73,6 +78,8 @@ def moves_of(snapshot: Snapshot) -> list[Move]:
     if snapshot.song:
         moves.append(("song", snapshot.song))
     for name, value in snapshot.controls.items():
+        if name == "tempo" and snapshot.controls.get("clock") == "find" and not snapshot.playing:
+            continue  # the last song's tempo is no hint for the next
         with suppress(SidemanError):
             moves.append(_parsed(name, value))
     return moves

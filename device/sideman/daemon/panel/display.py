@@ -20,8 +20,8 @@ RETRY_SECONDS = 3.0
 
 _log = logging.getLogger(__name__)
 _PLACES = {"stopped": "ready", "paused": "pause", "ending": "end"}
-_CLOCKS = {"follow": "flw", "midi": "ext"}
-_SHOWN_BY = {"lock": "locked", "next-style": "style", "next-song": "song", "previous-song": "song"}
+_CLOCKS = {"follow": "flw", "midi": "ext", "find": "ear"}
+_SHOWN_BY = {"find": "clock", "lock": "locked", "next-style": "style", "next-song": "song", "previous-song": "song"}
 
 
 def _meter(status: Status, control: str, pot: float | None = None) -> Meter:
@@ -36,6 +36,8 @@ def _meter(status: Status, control: str, pot: float | None = None) -> Meter:
         if pot is not None:
             text = f"turn > {text}" if pot < level else f"turn < {text}"
         return Meter(name, text, round(level, 2), pot)
+    if name in ("half-time", "double-time"):
+        return Meter("feel", status.feel)
     if name in ("locked", "trade"):
         value = "on" if value else "off"
     label = name if value else control.replace("-", " ")
@@ -88,12 +90,14 @@ class Display:
             title=_title(status),
             tempo=round(status.tempo),
             clock="lck" if status.locked else _CLOCKS.get(status.clock, ""),
-            place=_place(status.state, bar, beat),
+            place="listen" if status.listening else _place(status.state, bar, beat),
             style=status.style,
             part=status.part,
             beat=beat,
             beats=status.beats,
         )
+        if status.listening:
+            view = view._replace(tempo=0, style="Just play", part="")
         if status.moves != self._moves:
             self._moves = status.moves
             self._moved_at = now

@@ -20,6 +20,9 @@ PAUSE_SECONDS = 0.005
 POT_SECONDS = 0.03
 ABSENT_POT_SECONDS = 0.5
 
+_WHILE_FINDING = {"tempo-down": "half-time", "tempo-up": "double-time"}
+"""What SLOWER and FASTER do in a song whose tempo comes by ear."""
+
 _log = logging.getLogger(__name__)
 _SLOWEST = KNOB_BPM[0]
 _BPM_TRAVEL = KNOB_BPM[1] - KNOB_BPM[0]
@@ -72,6 +75,8 @@ class Panel:
         ):
             gpio = pins.JACKS[name]
             self._jacks.append((Jack(gpio, gpio in closed, polarity), *parse(control)))
+        if host.status.clock == "find":  # where the tempo pot was left is no hint
+            in_charge = set(in_charge) - {"tempo"}
         self._pots = {name: Pot(name in in_charge) for name in chosen.pots}
         self._sent: dict[str, float] = {}
         self._song = host.status.song_number
@@ -101,9 +106,21 @@ class Panel:
             control, moment = press
             if control == "shutdown":
                 self._shut_down()
+            elif control in _WHILE_FINDING and self._is_playing_by_ear():
+                if not button.is_repeating:
+                    self._change_time(_WHILE_FINDING[control], moment)
             else:
                 name, value = parse(control)
                 self._host.inbox.control(name, value, moment)
+
+    def _is_playing_by_ear(self) -> bool:
+        status = self._host.status
+        return status.clock == "find" and status.state != "stopped" and not status.locked
+
+    def _change_time(self, control: str, moment: float) -> None:
+        """From half or double time, either button goes back to normal."""
+        feel = self._host.status.feel
+        self._host.inbox.control(control if feel == "normal" else f"{feel}-time", None, moment)
 
     def _read_jacks(self, closed: set[int], now: float) -> None:
         for jack, control, value in self._jacks:
@@ -161,7 +178,7 @@ class Panel:
             beat, age_seconds = sounding
             last_beat = (beat.beat, age_seconds)
         playing = self._host.status.state != "stopped"
-        lit = is_lit(now, playing, self._fault, last_beat)
+        lit = is_lit(now, playing, self._fault, last_beat, self._host.status.listening)
         if lit != self._lit:
             self._lit = lit
             self._gpio.light(lit)

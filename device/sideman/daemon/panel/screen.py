@@ -29,6 +29,7 @@ class Meter(NamedTuple):
 class View(NamedTuple):
     title: str
     tempo: int
+    """0 while there is none."""
     clock: str
     place: str
     style: str
@@ -76,8 +77,9 @@ def draw(view: View) -> Image.Image:
 
     line(0, view.title)
     pen.line((0, 12, WIDTH, 12), 1)
-    pen.text((0, 35), str(view.tempo), 1, _large(24), "ls")
-    left = round(pen.textlength(str(view.tempo), _large(24))) + 2
+    tempo = str(view.tempo or "--")
+    pen.text((0, 35), tempo, 1, _large(24), "ls")
+    left = round(pen.textlength(tempo, _large(24))) + 2
     pen.text((left, 26), "bpm", 1, _small())
     pen.text((left, 15), view.clock, 1, _small())
     size = next((size for size in (24, 18, 14) if pen.textlength(view.place, _large(size)) <= 58), 11)

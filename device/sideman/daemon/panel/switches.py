@@ -8,6 +8,9 @@ BOUNCE_SECONDS = 0.03
 HOLD_SECONDS = 0.6
 REPEAT_SECONDS = 0.12
 MISWIRED_SECONDS = 20.0
+FIND_SECONDS = 1.2
+
+_HOLDS = {"tap": "find"}
 
 
 class Debouncer:
@@ -33,23 +36,30 @@ class Debouncer:
 
 
 class Button:
-    """One that also has a long press acts when it comes up; any other, when it goes down."""
+    """One that also has a long press acts when it comes up; any other, when it goes down.
+
+    TAP must be on time, and one tap does no harm, so it acts when it goes down and has a long press too.
+    """
 
     def __init__(self, wiring: pins.ButtonPin, closed: bool, shutdown_seconds: float) -> None:
         self.gpio = wiring.gpio
         self._control = wiring.control
-        self._hold = wiring.hold
+        self._hold = _HOLDS.get(wiring.control, wiring.hold)
         self._hold_seconds = shutdown_seconds if wiring.hold == "shutdown" else HOLD_SECONDS
+        if self._hold == "find":
+            self._hold_seconds = FIND_SECONDS
         if not self._hold_seconds:
             self._hold = ""
         self._contact = Debouncer(closed)
         self._hold_due = math.inf
+        self.is_repeating = False
 
     def read(self, closed: bool, now: float) -> tuple[str, float] | None:
         """What the button asks for, if anything, and the moment at which it did."""
         contact = self._contact
-        at_once = self._hold in ("", "repeat")
+        at_once = self._hold in ("", "repeat", "find")
         if contact.changed(closed, now):
+            self.is_repeating = False
             was_short = self._hold_due < math.inf
             self._hold_due = math.inf
             if closed and self._hold:
@@ -59,7 +69,8 @@ class Button:
             if not closed and not at_once and was_short:
                 return self._control, contact.since
         elif now >= self._hold_due:
-            if at_once:
+            if self._hold == "repeat":
+                self.is_repeating = True
                 self._hold_due = now + REPEAT_SECONDS
                 return self._control, now
             self._hold_due = math.inf

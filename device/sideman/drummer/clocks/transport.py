@@ -4,6 +4,7 @@ A change of source or tempo starts a new clock at the next beat, so no beat is l
 """
 
 import math
+from collections.abc import Iterable
 
 from sideman.drummer.clocks.clock import Clock
 from sideman.drummer.clocks.fixed import FixedClock
@@ -21,7 +22,7 @@ class Transport:
         self.beat_frames = RATE / 2
         self.pulses_per_beat = PULSES_PER_QUARTER
         self._clock: Clock | None = None
-        self._last_frame = 0.0
+        self.last_frame = 0.0
 
     @property
     def bpm(self) -> float:
@@ -41,13 +42,29 @@ class Transport:
         self.source = source
         self.beat_frames = 60 * RATE / bpm
         if not self.beats_played:
-            self._last_frame = self.next_frame - self.beat_frames
+            self.last_frame = self.next_frame - self.beat_frames
         if source == "follow":
             self._clock = FollowClock(self.next_frame, self.beat_frames, beat_in_bar, beats, bend)
         elif source == "midi":
             self._clock = MidiClock(self.pulses, self.next_frame, self.beat_frames, self.pulses_per_beat)
         else:
             self._clock = FixedClock(self.next_frame, self.beat_frames)
+
+    @property
+    def is_slowing(self) -> bool:
+        """Whether the player is being followed into a ritardando."""
+        return isinstance(self._clock, FollowClock) and self._clock.follower.is_slowing
+
+    def take_over(self, beat_frames: float, notes: Iterable[tuple[float, int, int]]) -> None:
+        """After `drive`: a clock that follows starts at this length of beat, having heard the latest notes."""
+        if isinstance(self._clock, FollowClock):
+            self._clock.follower.take_over(beat_frames / RATE, notes)
+            _, self.beat_frames = self._clock.next_beat(round(self.next_frame))
+
+    def may_slow(self, is_allowed: bool) -> None:
+        """Say whether a ritardando may go below the bend."""
+        if isinstance(self._clock, FollowClock):
+            self._clock.follower.may_slow = is_allowed
 
     def stop(self) -> None:
         self._clock = None
@@ -66,7 +83,7 @@ class Transport:
         """Ask the clock again, after it has had new input."""
         if self._clock:
             frame, self.beat_frames = self._clock.next_beat(now)
-            self.next_frame = max(frame, self._last_frame + self.beat_frames / 8)
+            self.next_frame = max(frame, self.last_frame + self.beat_frames / 8)
 
     def commit(self, now: int, earliest: int) -> tuple[float, float]:
         """Fix the next beat, no sooner than `earliest`, and return its frame and length."""
@@ -74,14 +91,14 @@ class Transport:
         frame = max(self.next_frame, earliest)
         beat_frames = self.beat_frames
         self._clock.commit(frame)
-        self._last_frame = frame
+        self.last_frame = frame
         self.beats_played += 1
         self.refresh(now)
         return frame, beat_frames
 
     def beat_at(self, frame: float) -> float:
         """Beats since the first one."""
-        return self.beats_played - 1 + (frame - self._last_frame) / self.beat_frames
+        return self.beats_played - 1 + (frame - self.last_frame) / self.beat_frames
 
     def frame_at(self, beat: float) -> float:
-        return self._last_frame + (beat - self.beats_played + 1) * self.beat_frames
+        return self.last_frame + (beat - self.beats_played + 1) * self.beat_frames

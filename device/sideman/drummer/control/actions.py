@@ -36,6 +36,7 @@ class Actions:
         self.moves = 0
         self._taps = Taps()
         self._tempo_msb = 0.0
+        self._clock_before_find = "fixed"
         self._now = 0
         self._when = 0
         self._actions: dict[str, Callable[..., object]] = {
@@ -48,6 +49,10 @@ class Actions:
             "tempo-lsb": self._set_tempo_lsb,
             "tap": self._tap,
             "clock": self._set_clock,
+            "find": self._switch_find,
+            "one": self._say_one,
+            "ending": self._end,
+            "slow-ending": self._end_slowly,
             "lock": self._lock,
             "footswitch": self._pedal,
             "start-stop": self._start_or_stop,
@@ -91,6 +96,10 @@ class Actions:
                 self._beat_loop.stop(self._now, dead=False)
 
     def _set_song_value(self, name: str, value: float | str | None) -> None:
+        if name == "style":
+            is_auto = str(value).lower() == "auto" and "auto" not in self._assets.repertoire.styles
+            self._beat_loop.set_style(None if is_auto else self._assets.check(name, value))
+            return
         if CONTROLS[name].kind == "name":
             value = self._assets.check(name, value)
         self._beat_loop.change(**{name: value})
@@ -148,8 +157,12 @@ class Actions:
 
     def _set_tempo(self, bpm: float | None) -> None:
         if bpm is not None:
-            self._beat_loop.change(tempo=float(min(max(bpm, SLOWEST_BPM), FASTEST_BPM)))
-            self._beat_loop.drive()
+            self._drive_at(bpm)
+            self._beat_loop.listening.tell_tempo(self._beat_loop.song, self._beat_loop.song.tempo)
+
+    def _drive_at(self, bpm: float) -> None:
+        self._beat_loop.change(tempo=float(min(max(bpm, SLOWEST_BPM), FASTEST_BPM)))
+        self._beat_loop.drive()
 
     def _speed_up(self, step_bpm: float = 1) -> None:
         self._set_tempo(round(self._beat_loop.bpm) + step_bpm)
@@ -168,23 +181,43 @@ class Actions:
 
     def _set_clock(self, source: str) -> None:
         if source != self._beat_loop.song.clock:
-            self._beat_loop.change(clock=source)
-            self._set_tempo(self._beat_loop.bpm)
+            if source == "find":
+                self._clock_before_find = self._beat_loop.song.clock
+            self._beat_loop.set_clock(source)
+            self._drive_at(self._beat_loop.bpm)
+
+    def _switch_find(self, on: float | None = None) -> None:
+        was_on = self._beat_loop.song.clock == "find"
+        if switched(on, was_on):
+            self._set_clock("find")
+        elif was_on:
+            self._set_clock(self._clock_before_find)
+
+    def _say_one(self) -> None:
+        self._beat_loop.say_one(self._now, self._when)
+
+    def _end(self, slowly: bool = False) -> None:
+        if form := self._beat_loop.form:
+            slows = slowly or self._assets.settings.hands_free.slow_endings
+            form.ask_ending(slows and self._beat_loop.transport.source == "fixed")
+
+    def _end_slowly(self) -> None:
+        self._end(slowly=True)
 
     def _lock(self, on: float | None = None) -> None:
         self._beat_loop.locked = switched(on, self._beat_loop.locked)
-        self._set_tempo(self._beat_loop.bpm)
+        self._drive_at(self._beat_loop.bpm)
 
     def _next_style(self) -> None:
         """In a song, pass over the styles that do not know its metre."""
         beat_loop = self._beat_loop
         repertoire = self._assets.repertoire
-        after = repertoire.styles.index(beat_loop.song.style) + 1
+        after = repertoire.styles.index(beat_loop.listening.as_played(beat_loop.song).style) + 1
         styles = repertoire.styles[after:] + repertoire.styles[:after]
         if beat_loop.form:
             fitting = [style for style in styles if repertoire.has(style, beat_loop.form.beats)]
             styles = fitting or styles
-        beat_loop.change(style=styles[0])
+        beat_loop.set_style(styles[0])
 
     def _next_song(self) -> None:
         self.select((self.song_index + 1) % len(self._assets.songs))

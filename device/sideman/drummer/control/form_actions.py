@@ -1,4 +1,4 @@
-"""Carries out the controls that only mean something during a song: fills, endings, feels and parts."""
+"""Carries out the controls that only mean something during a song: fills, pauses, feels and parts."""
 
 from sideman.drummer.control.controls import switched
 from sideman.drummer.song.form import Form
@@ -13,8 +13,6 @@ def change_form(form: Form, parts: int, name: str, value: float | str | None) ->
     """Apply one control to the form of a song that has `parts` parts."""
     if name == "fill":
         form.ask_fill()
-    elif name == "ending":
-        form.ask_ending()
     elif name == "pause":
         form.paused = switched(value, form.paused)
     elif name in ("half-time", "double-time"):

@@ -8,6 +8,7 @@ from sideman.drummer.control.controls import CONTROLS, KNOB_BPM
 Move = tuple[str, float | str | None]
 
 _BY_VALUE = ("tempo-up", "tempo-down", "tempo-msb", "tempo-lsb", "transition", "pin")
+_CLOCKS_BY_CC = ("fixed", "follow", "midi")  # controllers are set up for these thirds; `find` is its own control
 _ANY_VALUE = ("fill", "tap")
 
 
@@ -49,6 +50,8 @@ def from_cc(name: str, value: int, before: int) -> list[Move]:
         return [(name, float(round(slowest + (fastest - slowest) * value / 127)))]
     if spec.kind == "number":
         return [(name, spec.least + (spec.most - spec.least) * value / 127)]
+    if name == "clock":
+        return [(name, _CLOCKS_BY_CC[value * len(_CLOCKS_BY_CC) // 128])]
     if spec.words:
         return [(name, spec.words[value * len(spec.words) // 128])]
     if spec.kind == "name":

@@ -10,7 +10,7 @@ from msgspec import structs
 from sideman.base.errors import SidemanError
 from sideman.drummer.control.controls import FASTEST_BPM, SLOWEST_BPM
 from sideman.drummer.engine import Engine
-from sideman.drummer.events import Bar, Block, Event, Midi, Onset
+from sideman.drummer.events import Bar, Block, Control, Event, Midi, Onset
 from sideman.drummer.midi_messages import channel_of, is_note_on
 from sideman.drummer.offline.file_bars import FileBars, at_tempo, changes_metre
 from sideman.drummer.offline.file_tempo import playable_bpm, tempo_changes, tempo_of_audio, warn_of_tempo
@@ -48,6 +48,8 @@ def read_input(
         _checked_metre(meter, "--meter")
     if not settings.drummer.setlist:  # the data folder's set list is for playing live, not for this file
         settings = structs.replace(settings, drummer=structs.replace(settings.drummer, setlist=NO_SETLIST))
+    if settings.song.clock == "find":
+        return _to_find(path, settings, bpm, meter)
     if is_audio(path):
         onsets, frames = _hear_audio(path)
         bpm = bpm or tempo_of_audio(path, onsets, settings.song.tempo)
@@ -71,6 +73,21 @@ def read_input(
             events.sort(key=lambda event: event.frame)
     song = structs.replace(settings.song, tempo=bpm, metre=metre)
     return PlayerInput(structs.replace(settings, song=song), events, round(played.seconds * RATE))
+
+
+def _to_find(path: Path, settings: EngineSettings, bpm: float | None, meter: int | str | None) -> PlayerInput:
+    """Only the notes and their times count. A tempo or metre that is given is a hint."""
+    events: list[Event] = [] if bpm is None else [Control(0, "tempo", bpm)]
+    if is_audio(path):
+        onsets, frames = _hear_audio(path)
+        events += onsets
+    else:
+        played = read_midi(path)
+        _warn_if_unheard(path, played, settings)
+        events += [Midi(round(seconds * RATE), message) for seconds, message in played.events]
+        frames = round(played.seconds * RATE)
+    song = structs.replace(settings.song, tempo=bpm or settings.song.tempo, metre=meter or settings.song.metre)
+    return PlayerInput(structs.replace(settings, song=song), events, frames)
 
 
 def _with_bars(path: Path, played: Performance, part: PlayerInput, bpm: float | None) -> PlayerInput:
@@ -113,14 +130,20 @@ def _metre_of(played: Performance, given: int | str | None, fallback: int | str)
     return given
 
 
-def perform(engine: Engine, events: list[Event], frames: int) -> Iterator[Block]:
-    """Run an engine to `frames` and let it ring. Audio from before frame 0 is dropped."""
+def perform(engine: Engine, events: list[Event], frames: int, ending_frames: int = 0) -> Iterator[Block]:
+    """Run an engine to `frames` and let it ring. Audio from before frame 0 is dropped.
+
+    A drummer who is still playing then is given up to `ending_frames` more to end the song.
+    """
     for event in events:
         engine.send(event)
-    engine.finish_at(max(frames - _SLACK_FRAMES, 1))
-    while engine.frame < frames + RING_FRAMES:
+    engine.finish_at(max(frames + ending_frames - _SLACK_FRAMES, 1))
+    end = frames + RING_FRAMES
+    while engine.frame < end:
         start = engine.frame
-        block = engine.process(min(_BLOCK_FRAMES, frames + RING_FRAMES - start))
+        block = engine.process(min(_BLOCK_FRAMES, end - start))
+        if ending_frames and block.beats:
+            end = max(end, round(block.beats[-1].time * RATE) + RING_FRAMES)
         block.audio = block.audio[max(-start, 0) :]
         yield block
 

@@ -15,12 +15,14 @@ from sideman.drummer.engine import Engine
 from sideman.drummer.events import Bars, Beat, Block, Control, Midi, Snapshot, Tally
 from sideman.drummer.offline.input import PlayerInput, perform
 from sideman.drummer.setup.assets import Assets
+from sideman.drummer.song.songs import parse_metre
 from sideman.dsp.audiofile import audio_writer, stream_audio
 from sideman.dsp.limiter import Limiter
 from sideman.dsp.midifile import LIMIT_HOURS, write_midi
 from sideman.dsp.sounds import RATE
 
 LEAD_IN_FRAMES = 2 * RATE
+_ENDING_FRAMES = 20 * RATE
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ def render(
     ignore_controls: bool = False,
     version_1_gig: bool = False,
 ) -> Take:
-    """Play along with a part, from its first downbeat unless told to `wait` for the pedal or a cue.
+    """Play along with a part, from its first downbeat unless told to `wait` for the pedal or a cue, or to find it.
 
     A `snapshot` replays a gig from where its controls stood, and `backing` is audio to add.
     No output appears unless all do.
@@ -75,21 +77,24 @@ def render(
         engine.hear_as_version_1()
     if part.bars:
         engine.send(Bars(engine.frame, part.bars, lead_frames=-engine.frame))
+    finds = assets.songs[0].clock == "find" and not snapshot
     if snapshot:
         engine.restore(snapshot)
-    elif not wait:
+    elif not wait and not finds:
         engine.send(Control(-engine.lookahead_frames, "play"))
     take = Take(metre=assets.metre(assets.songs[0]))
     with ExitStack() as files:
         log = files.enter_context(replacing(outputs.log)) if outputs.log else None
         midi = files.enter_context(replacing(outputs.midi)) if outputs.midi else None
         write = files.enter_context(audio_writer(outputs.audio)) if outputs.audio else None
-        blocks = perform(engine, part.events, part.frames)
+        blocks = perform(engine, part.events, part.frames, _ENDING_FRAMES if finds else 0)
         if backing:
             blocks = _over(blocks, backing)
         for block in blocks:
             take.beats += block.beats
             take.midi += block.midi
+            if finds and block.beats and block.beats[-1].beat == 1:
+                take.metre = _metre_found(engine) or take.metre
             if write:
                 write(block.audio)
         if log:
@@ -104,9 +109,20 @@ def render(
             draw_take(outputs.plot, part.events, take.beats, take.notes)
     if not snapshot and (from_file := engine.status().ports.get("")):
         take.obeyed = from_file.obeyed
+    if finds and not take.beats:
+        logging.getLogger(__name__).warning("no steady pulse was found, so the drummer stayed out")
     if engine.notice:
         logging.getLogger(__name__).warning("%s", engine.notice)
     return take
+
+
+def _metre_found(engine: Engine) -> tuple[int, int] | None:
+    """As the log counts it, so 12/8 that was found is in four."""
+    status = engine.status()
+    if status.listening:
+        return None
+    beats, beat_note = parse_metre(status.metre)
+    return (beats, beat_note) if beats == status.beats else (status.beats, 4)
 
 
 def _over(blocks: Iterator[Block], backing: Path) -> Iterator[Block]:

@@ -1,7 +1,7 @@
 """Keeps the place in the song, and says what each beat is for.
 
 The pedal only leaves requests here. They are read one beat at a time, so they cannot move the bar line.
-Bars may differ in length: see `set_metre` and `set_bar`.
+Bars may differ in length: see `set_metre`, `set_bar` and `move_to`.
 """
 
 import math
@@ -16,7 +16,7 @@ from sideman.solver.markov.model import Model
 FILLING = ("fill", "transition", "ending")
 _SURGE = 0.3
 _BARS_BETWEEN_SURGES = 4
-_ENDING_BEATS = 2
+ENDING_BEATS = 2
 
 
 class Cue(NamedTuple):
@@ -32,6 +32,10 @@ class Cue(NamedTuple):
     second_half: bool = False
     """Half time spreads a unit over two bars."""
     is_pickup: bool = False
+    renumbered_by: int = 0
+    """In a bar whose bar line was moved, what to add to `beat` so that the log counts straight on."""
+    in_triplets: bool = False
+    """12/8 counted in four, from units whose beats are eighths."""
 
 
 class Mood(NamedTuple):
@@ -58,6 +62,14 @@ class Form:
         """With `bar`, the next beat to be cued, from 0."""
         self.paused = False
         self.ending = False
+        self.is_offered = False
+        """Whether the ending is the drummer's own idea, which the player's next note takes back."""
+        self.is_holding = False
+        """Whether it is paused after such an ending, in case the player goes on."""
+        self.slows = False
+        """Whether the ending slows down."""
+        self._renumbered_by = 0
+        self._has_moved = False
         self.feel = "normal"
         """Takes effect at the next bar line."""
         self.last = Cue(0, 0, beats, "count-in" if count_in_bars else "groove", part)
@@ -118,6 +130,28 @@ class Form:
             self.beat = 0
             self.beats = self._metre_beats
             self._is_pickup = False
+            self._renumbered_by = 0
+
+    def move_to(self, beat: int, fills: bool) -> None:
+        """The next beat is really this one, so the bar is short or long. A small fill leads out of it."""
+        if beat == self.beat:
+            return
+        if beat == 0:
+            self.set_bar(self.beat)
+        else:
+            if self.beat == 0 and self._opened:  # go on with the bar that has just closed
+                self.bar -= 1
+            if self._opened:
+                self._renumbered_by = self.last.beat + self.last.renumbered_by + 1 - beat
+            self.beat = beat
+            if fills:
+                self._fill_from = max(self.beats - max(self.beats // 2, 1), beat)
+        self._has_moved = fills
+
+    def lead_in(self) -> None:
+        """Before the first cue: the rest of this bar is a pickup, played as a fill."""
+        self.set_bar(self.beats, is_pickup=True)
+        self.ask_fill()
 
     def ask_fill(self) -> None:
         self._fill_asked = True
@@ -131,15 +165,45 @@ class Form:
     def release_transition(self) -> None:
         self._transition_held = False
 
-    def ask_ending(self) -> None:
+    def ask_ending(self, slows: bool = False) -> None:
+        """A slowing ending takes at least a whole bar."""
+        self.slows = self.slows or slows
         self.ending = True
+        self.is_offered = False
         self.paused = False
+
+    def offer_ending(self, at_once: bool = False) -> None:
+        """End unasked: after a fill, or `at_once` on the bar line that is next."""
+        self.ending = True
+        self.is_offered = True
+        if at_once:
+            self._ending_beats = self.beats
+
+    def withdraw_ending(self) -> None:
+        if self.is_offered and self.last.role != "last":
+            self.ending = False
+            self.is_offered = False
+            self._ending_beats = 0
+
+    def hold(self) -> None:
+        """After the last crash of an ending that was only offered."""
+        self.ending = False
+        self.is_offered = False
+        self._ending_beats = 0
+        self._opened = False
+        self.paused = True
+        self.is_holding = True
+
+    def play_on(self) -> None:
+        self.paused = False
+        self.is_holding = False
 
     def advance(self, song: Song, mood: Mood) -> Cue:
         """Cue the next beat."""
+        self.is_holding = self.is_holding and self.paused
         if self.is_counting_in:
             role = "count-in"
-        elif self.beat == 0 and self._ending_beats >= min(_ENDING_BEATS, self.beats):
+        elif self.beat == 0 and self._ending_beats >= self._beats_of_ending():
             role = "last"
         else:
             if self.beat == 0 or not self._opened:
@@ -149,7 +213,7 @@ class Form:
         kind = KINDS[STEADY]
         feel = "normal"
         if role == "groove":
-            landing = self.beat == 0 and (self._crash or self.last.role != "groove")
+            landing = self.beat == 0 and (self._crash or self._has_moved or self.last.role != "groove")
             feel = self._feel
             if self._phrase.kind != FILL:
                 kind = KINDS[self._phrase.kind]
@@ -165,10 +229,16 @@ class Form:
             feel,
             second_half,
             self._is_pickup,
+            self._renumbered_by,
         )
+        if self.beat == 0:
+            self._has_moved = False
         self.beat += 1
         self._close_bar_if_full()
         return self.last
+
+    def _beats_of_ending(self) -> int:
+        return self.beats if self.slows else min(ENDING_BEATS, self.beats)
 
     def _role(self, song: Song) -> str:
         if self.paused:

@@ -23,6 +23,9 @@ def unit_beat(beat: int, beats: int, unit_beats: int) -> int:
 
 def span(cue: Cue, unit_beats: int) -> tuple[float, float]:
     """Where in the unit this beat starts, and how many of the unit's beats it takes in."""
+    if cue.in_triplets and unit_beats % 3 == 0:
+        start, length = span(cue._replace(in_triplets=False), unit_beats // 3)
+        return 3 * start, 3 * length
     if cue.role in FILLING or cue.is_pickup:
         return (cue.beat - cue.beats) % unit_beats, 1.0
     if cue.feel == "half":

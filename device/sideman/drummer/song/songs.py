@@ -59,7 +59,7 @@ class Song(Struct, frozen=True, kw_only=True):
     reactivity: Level = 0.6
     intensity: Level = 0.5
     personality: str = "default"
-    clock: Literal["fixed", "follow", "midi"] = "fixed"
+    clock: Literal["fixed", "follow", "midi", "find"] = "fixed"
     bend: Annotated[float, Meta(ge=0, le=0.5)] = 0.15
     phrase_bars: Annotated[int, Meta(ge=4, le=16, multiple_of=4)] = 8
     hear_form: bool = True
@@ -129,6 +129,8 @@ def read_setlist(path: Path, defaults: Song) -> list[Song]:
             if os.path.exists(beside):  # noqa: PTH110 - never raises
                 given["kit"] = str(beside.absolute())
         given.setdefault("name", f"Song {number}")
+        if defaults.clock == "find" and "tempo" in given:  # a song that is written down is counted in
+            given.setdefault("clock", "fixed")
         songs.append(msgspec.structs.replace(defaults, **given))
     return songs
 

@@ -70,7 +70,7 @@ class BeatStrokes:
         return Beat(
             time=round(frame) / RATE,
             bar=cue.bar + 1,
-            beat=cue.beat + 1,
+            beat=cue.beat + cue.renumbered_by + 1,
             bpm=round(60 * RATE / beat_frames, 3),
             unit=None if unit is None else corpus.ids[unit],
             source=None if unit is None else corpus.sources[unit],

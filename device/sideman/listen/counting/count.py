@@ -24,6 +24,14 @@ class Count(NamedTuple):
         ahead = math.ceil(here) - here if beat is None else (beat - here) % self.beats
         return self._replace(time_s=after_s + ahead * self.beat_s, beat=round(here + ahead) % self.beats)
 
+    def shifted(self, beats: int) -> "Count":
+        """The same pulse, counted this many beats further on."""
+        return self._replace(beat=(self.beat + beats) % self.beats)
+
+    def with_one_at(self, time_s: float) -> "Count":
+        """The same pulse, with its nearest beat to `time_s` as beat one."""
+        return self.shifted(-round(self.beat_at(time_s)))
+
     def beats_ahead_of(self, other: "Count") -> float:
         """At this count's time, and the shorter way round the bar."""
         half = self.beats / 2

@@ -7,10 +7,14 @@ ear the finder listens on, in case it had the tempo or the metre wrong.
 import math
 from collections import deque
 
+import numpy as np
+
+from sideman.listen.counting.bar_counter import BarCounter
+from sideman.listen.counting.beat_features import GRID_MOVED, PLAIN, SONG_STARTS, TOLD_ONE
 from sideman.listen.counting.chords import TIME, Gatherer
 from sideman.listen.counting.count import Count
 from sideman.listen.counting.feel import FeelListener
-from sideman.listen.counting.finder import Finder, Hint
+from sideman.listen.counting.finder import Finder, Hint, same_pulse
 from sideman.listen.counting.places import FOUR
 from sideman.listen.counting.watcher import Watcher
 from sideman.listen.tempo.model import Floats
@@ -18,7 +22,9 @@ from sideman.listen.tempo.model import Floats
 FORGET_S = 5.0
 """After this much silence between songs, what was played before is no part of the next."""
 RECALLED_NOTES = 40
-RECALLED_CHORDS = 32
+RECALLED_CHORDS = 64
+RECALLED_BEATS = 24
+CHORDS_SAY_AT_FIRST = 0.7  # the chord network's say in the first bar line, against the bar network's 1
 CATCH_UP = 4  # earlier chords that a new watcher hears with each new one, which keeps every step short
 RECOUNT_S = 1.5  # times the finder's sureness, for which it must hear another tempo or metre
 
@@ -39,6 +45,9 @@ class Ear:
         self.watcher: Watcher | None = None
         self.gatherer = Gatherer()
         self.hint = Hint()
+        self.one_s: float | None = None
+        """Where the player has said that beat one was, before the drummer came in."""
+        self._known = PLAIN
         self._chords: deque[Floats] = deque(maxlen=RECALLED_CHORDS)
         self._unheard: deque[Floats] = deque()
         self._last_s = -math.inf
@@ -53,6 +62,7 @@ class Ear:
         """Forget the song, and hear nothing."""
         self.finder = None
         self.watcher = None
+        self.one_s = None
         self.feels = FeelListener()
         self.gatherer = Gatherer()
         self._chords.clear()
@@ -65,11 +75,67 @@ class Ear:
             if self.finder:
                 self.finder.take_hint(hint)
 
-    def watch(self, metre: int, beats: int, guessed: bool) -> None:
-        """The drummer is playing in this metre from now on."""
-        self.watcher = Watcher(metre, beats, guessed)
-        self._unheard = deque(self._chords)
+    @property
+    def found(self) -> Count | None:
+        """The count to come in on, once the finder is sure. The bar network has its say on the bar line."""
+        if not self.finder:
+            return None
+        if self.one_s is not None and (pulse := self.finder.pulse):
+            return pulse.with_one_at(self.one_s)
+        count = self.finder.found
+        if not count:
+            return None
+        bars = BarCounter(count.metre, count.beats)
+        self._recall_beats(bars, count, count.time_s)
+        by_chord = [self.finder.counter.chance_of(count.shifted(ahead)) for ahead in range(count.beats)]
+        chances = bars.chances_against(count) * (np.array(by_chord) + 0.02) ** CHORDS_SAY_AT_FIRST
+        return count.shifted(int(chances.argmax()))
+
+    def watch(self, first: Count, guessed: bool) -> None:
+        """The drummer plays from the beat at which `first` stands. If not `guessed`, the player gave the count."""
+        self.watcher = Watcher(first.metre, first.beats, guessed and self.one_s is None)
+        self._unheard = deque(self._chords, maxlen=RECALLED_CHORDS // 2)
         self._recount_s = 0.0
+        self._known = PLAIN if guessed else TOLD_ONE
+        if guessed:
+            self._recall_beats(self.watcher.bars, first, first.time_s - first.beat_s / 2)
+        if self.one_s is not None:
+            self._known = TOLD_ONE
+        self.one_s = None
+
+    def add_beat(self, beat: Count) -> None:
+        """The drummer has fixed the beat at which this count stands."""
+        if not self.watcher:
+            return
+        known = PLAIN
+        if self._known == GRID_MOVED or (self._known == TOLD_ONE and beat.beat == 0):
+            known = self._known
+            self._known = PLAIN
+        self.watcher.bars.add_beat(beat.time_s, beat.beat_s, known)
+
+    def told_one(self, trusted_until_s: float) -> None:
+        """The player has put the drummer's bar line right."""
+        if self.watcher:
+            self.watcher.trust(trusted_until_s)
+            self._known = TOLD_ONE
+
+    def _recall_beats(self, bars: BarCounter, count: Count, until_s: float) -> None:
+        """Have it hear the chords that are remembered, on a count's beats up to `until_s`."""
+        if not self._chords:
+            return
+        start_s = max(self._chords[0][TIME], until_s - RECALLED_BEATS * count.beat_s)
+        is_whole = len(self._chords) < RECALLED_CHORDS and start_s == self._chords[0][TIME]
+        time_s = count.next_beat(start_s - 0.85 * count.beat_s).time_s
+        known = SONG_STARTS if is_whole else PLAIN
+        for chord in self._chords:
+            while time_s < min(chord[TIME] + count.beat_s, until_s):
+                bars.add_beat(time_s, count.beat_s, known)
+                known = PLAIN
+                time_s += count.beat_s
+            bars.hear(chord)
+        while time_s < until_s:
+            bars.add_beat(time_s, count.beat_s)
+            time_s += count.beat_s
 
     def hear(self, time_s: float, pitch: int, velocity: int) -> None:
         """Take a note. If the gatherer does not take it, call `close_chord` first."""
@@ -104,8 +170,12 @@ class Ear:
             watcher.counter.hear(self._unheard.popleft(), drummer.beat_s)
         if self._unheard:
             self._unheard.append(chord)
+            watcher.bars.hear(chord)
             return None
-        return watcher.hear(chord, drummer)
+        move = watcher.hear(chord, drummer)
+        if move and not same_pulse(move, drummer):
+            self._known = GRID_MOVED
+        return move
 
     def _recount(self, drummer: Count, gap_s: float) -> Count | None:
         found = self.finder.found if self.finder else None
@@ -115,17 +185,18 @@ class Ear:
         self._recount_s += min(gap_s, 1.0) * self.finder.sureness
         if self._recount_s < RECOUNT_S:
             return None
-        self.watch(found.metre, found.beats, guessed=True)
-        return found
+        self._recount_s = 0.0
+        return self.found
 
 
 def warm_up() -> None:
     """Load the network and the kernels, so that the first note does not wait for them."""
     ear = Ear()
     ear.listen()
-    ear.watch(FOUR, 4, guessed=True)
     count = Count(FOUR, 4, 0.0, 0.0, 0.5)
+    ear.watch(count, guessed=False)
     for beat in range(3):
+        ear.add_beat(count._replace(time_s=beat / 2))
         ear.hear(beat / 2, 60, 80)
         ear.close_chord(count)
     assert ear.watcher

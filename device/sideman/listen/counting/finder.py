@@ -108,13 +108,18 @@ class Finder:
         self.sureness += share * (self._chance_of(count) - self.sureness)
 
     @property
-    def found(self) -> Count | None:
-        """The count, once it is sure enough to come in on."""
-        if not self._count or self.counter.heard < FEWEST_CHORDS or self.out_of_time > MOST_OUT_OF_TIME:
-            return None
-        if self._steady_s < STEADY_S or self.sureness < np.interp(self._in_time_s, ASKED_AT_S, ASKED):
+    def pulse(self) -> Count | None:
+        """The best count, if its pulse has held, however doubtful its bar line is."""
+        if not self._count or self.counter.heard < FEWEST_CHORDS or self._steady_s < STEADY_S:
             return None
         return self._nearest_to_hint(self._count)
+
+    @property
+    def found(self) -> Count | None:
+        """The count, once it is sure enough to come in on."""
+        if self.out_of_time > MOST_OUT_OF_TIME or self.sureness < np.interp(self._in_time_s, ASKED_AT_S, ASKED):
+            return None
+        return self.pulse
 
     def _chance_of(self, count: Count) -> float:
         """Half and double time put the bar lines in the same places, so they count too."""

@@ -1,34 +1,44 @@
-"""Keeps weighing where the player's bar line is against the drummer's, and says when to move.
+"""Keeps weighing the player's count against the drummer's, and says when to move.
 
-Doubt grows for as long as the network is much surer of another place than of the drummer's, and drains
-away when it is not. A pushed chord or a syncopated bar therefore passes, and a slip does not.
+Two things can be wrong. The pulse is, after a hesitation or from a tempo set badly: the chord network hears
+that. Or the pulse is right and the bar line is some beats out: the bar network hears that, with the chord
+network's help. Doubt must build over several beats, so a pushed chord or a syncopated bar passes.
 """
 
 import math
 
+import numpy as np
+
+from sideman.listen.counting.bar_counter import BarCounter
 from sideman.listen.counting.count import Count
 from sideman.listen.counting.counter import Counter
 from sideman.listen.counting.places import ODD
 from sideman.listen.tempo.model import Floats
 
-TOLERATED = 1.0  # log odds against the drummer that add no doubt
+PULSE_TOLERATED = 1.0  # log odds against the drummer's pulse that add no doubt
+PULSE_ENOUGH = 7.0  # log odds beyond that, times beats
+BAR_TOLERATED = 1.5  # the same for the bar line
+BAR_ENOUGH = 5.0
+CHORDS_SAY = 0.4  # the chord network's share in the odds on the bar line
 MOST_ODDS = 5.0
-ENOUGH = 6.0  # log odds beyond that, times beats
-HALF_BAR = 1.3  # much music sounds alike half a bar on, so that move needs this much more
-AFTER_A_STOP = 0.4  # of the usual doubt is enough
-UNSURE = 0.5  # and this, while the drummer's own count is only a guess
+AFTER_A_STOP = 0.35  # of the usual doubt is enough
+GUESSED = 0.5  # and of the tolerance, while the drummer's own count is only a guess
 STOP_BEATS = 4.5
 RETURN_BEATS = 8
-FLOOR = 0.004
+_FLOOR = 0.004
 
 
 class Watcher:
     """`guessed` says that the count was found by ear, and not given by the player."""
 
     def __init__(self, metre: int, beats: int, guessed: bool = False) -> None:
+        self.metre = (metre, beats)
         self.counter = Counter(metre, beats)
+        self.bars = BarCounter(metre, beats)
         self._guessed = guessed
-        self._doubt = 0.0
+        self._pulse_doubt = 0.0
+        self._bar_doubts = np.zeros(beats)
+        self._chord_odds = np.zeros(beats)
         self._rival: Count | None = None
         self._last_s = math.inf
         self._returned_s = -math.inf
@@ -38,43 +48,71 @@ class Watcher:
         """The player has said where beat one is: do not argue before this time."""
         self._trusted_until_s = until_s
         self._guessed = False
-        self._doubt = 0.0
+        self._forget_doubts()
 
     def hear(self, chord: Floats, drummer: Count) -> Count | None:
         """The count to move to, if the player has clearly left the drummer's, which stands at the chord."""
-        counter = self.counter
-        counter.hear(chord, drummer.beat_s)
+        self.counter.hear(chord, drummer.beat_s)
+        judged_beats = self.bars.hear(chord)
+        if (drummer.metre, drummer.beats) != self.metre:  # a file's odd bar
+            return None
         gap_beats = max(drummer.time_s - self._last_s, 0.0) / drummer.beat_s
         self._last_s = drummer.time_s
         if gap_beats > STOP_BEATS:
             self._returned_s = drummer.time_s
-        best = counter.best
+            self._forget_doubts()
+            judged_beats = 0
+        best = self.counter.best
         if not best or drummer.time_s < self._trusted_until_s:
             return None
         span_beats = min(gap_beats, 1.0)
-        if best.agrees_with(drummer):
-            self._doubt = max(self._doubt - 2 * span_beats, 0.0)
+        move = self._weigh_pulse(best, drummer, span_beats)
+        if not move and self._pulse_doubt < 2:
+            move = self._weigh_bar(drummer, span_beats, judged_beats)
+        if move:
+            self._forget_doubts()
+        return move
+
+    def _weigh_pulse(self, best: Count, drummer: Count, span_beats: float) -> Count | None:
+        if best.agrees_with(drummer.shifted(round(best.beats_ahead_of(drummer)))):
+            self._pulse_doubt = max(self._pulse_doubt - 2 * span_beats, 0.0)
             return None
-        if self._rival and not best.agrees_with(self._rival):
-            self._doubt *= 0.6
+        if self._rival and not best.agrees_with(self._rival.shifted(round(best.beats_ahead_of(self._rival)))):
+            self._pulse_doubt *= 0.6
         self._rival = best
-        odds = math.log((counter.chance_of(best) + FLOOR) / (counter.chance_of(drummer) + FLOOR))
+        odds = math.log((self._chances_of(best).sum() + _FLOOR) / (self._chances_of(drummer).sum() + _FLOOR))
         if abs(best.beat_s / drummer.beat_s - 1) > 0.06:  # at another tempo, places agree only by chance
-            odds = max(odds, 3 * counter.support(best))
-        self._doubt = max(self._doubt + (min(odds, MOST_ODDS) - TOLERATED) * span_beats, 0.0)
-        if self._doubt < self._enough(best, drummer) or counter.support(best) < 0.6:
+            odds = max(odds, 3 * self.counter.support(best))
+        self._pulse_doubt = max(self._pulse_doubt + (min(odds, MOST_ODDS) - PULSE_TOLERATED) * span_beats, 0.0)
+        if self._pulse_doubt < PULSE_ENOUGH * self._caution(drummer) or self.counter.support(best) < 0.5:
             return None
-        self._doubt = 0.0
         return best
 
-    def _enough(self, best: Count, drummer: Count) -> float:
-        enough = ENOUGH
+    def _weigh_bar(self, drummer: Count, span_beats: float, judged_beats: int) -> Count | None:
+        """Each array here has a value for the player being 0, 1, 2 and so on beats ahead."""
+        by_chord = np.log(self._chances_of(drummer) + _FLOOR)
+        self._chord_odds += span_beats / 2 * (by_chord - by_chord[0] - self._chord_odds)
+        if not judged_beats:
+            return None
+        by_bar = np.log(self.bars.chances_against(drummer) + _FLOOR)
+        odds = np.minimum(by_bar - by_bar[0] + CHORDS_SAY * self._chord_odds, MOST_ODDS)
+        tolerated = BAR_TOLERATED * (GUESSED if self._guessed else 1.0)
+        self._bar_doubts = np.maximum(self._bar_doubts + (odds - tolerated) * min(judged_beats, 2), 0.0)
+        ahead = int(self._bar_doubts.argmax())
+        if self._bar_doubts[ahead] < BAR_ENOUGH * self._caution(drummer) or odds[ahead] < odds.max():
+            return None
+        return drummer.shifted(ahead)
+
+    def _chances_of(self, count: Count) -> Floats:
+        return np.array([self.counter.chance_of(count.shifted(ahead)) for ahead in range(count.beats)])
+
+    def _caution(self, drummer: Count) -> float:
+        caution = 3.0 if drummer.metre == ODD else 1.0  # the networks have heard few of these
         if drummer.time_s - self._returned_s < RETURN_BEATS * drummer.beat_s:
-            enough *= AFTER_A_STOP
-        elif self._guessed:
-            enough *= UNSURE
-        if abs(best.beats_ahead_of(drummer)) > 1.8:
-            enough *= HALF_BAR
-        if best.metre == ODD:  # the network has heard few of these
-            enough *= 3
-        return enough
+            return caution * AFTER_A_STOP
+        return caution
+
+    def _forget_doubts(self) -> None:
+        self._pulse_doubt = 0.0
+        self._bar_doubts[:] = 0.0
+        self._chord_odds[:] = 0.0
