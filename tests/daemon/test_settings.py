@@ -10,10 +10,12 @@ from hypothesis import strategies as st
 from sideman.base.errors import SidemanError
 from sideman.daemon.boot import RunOptions, read_settings
 from sideman.daemon.settings import Settings, default_text, load_settings, parse_settings
+from sideman.drummer.settings import with_clock
 
 
 def test_the_commented_file_is_the_defaults_with_every_key():
-    assert parse_settings(default_text(), Path("sideman.toml")) == Settings() == load_settings(None)
+    assert parse_settings(default_text(), Path("sideman.toml")) == with_clock(Settings(), "find")
+    assert load_settings(None) == Settings()
     written = tomllib.loads(default_text().replace("# swing", "swing").replace("\nanswers =", "\nreplies ="))
     defaults = msgspec.to_builtins(Settings())
     assert written.keys() == defaults.keys()

@@ -6,7 +6,7 @@ from sideman.base.jit import kernel
 from sideman.listen.counting import beat_features
 from sideman.listen.counting.beat_features import FEATURES, GRID_MOVED, SONG_STARTS, TOLD_ONE
 from sideman.listen.counting.chords import TIME
-from sideman.listen.counting.places import FIRST_ROW, ODD, ROWS
+from sideman.listen.counting.places import FIRST_ROW, FOUR, JAZZ, ODD, ROWS
 from sideman.listen.tempo.model import Floats
 from training.counting import playing
 from training.counting.examples import NO_ANSWER, counted_otherwise, gathered
@@ -52,6 +52,17 @@ def _drummers_grid(rng: np.random.Generator, part: Part) -> Floats:
     return np.concatenate([grid[: at + 1], blind, grid[back:]])
 
 
+def is_labelled_a_beat_out(part: Part) -> bool:
+    """Whether the bass is heavier on beats two and four. About one POP909 song in seven is labelled so."""
+    if part.metre != FOUR or part.feel == JAZZ:
+        return False
+    beats = np.interp(part.notes[:, 0], part.beats[:, 0], np.arange(len(part.beats)))
+    nearest = np.rint(beats).astype(int)
+    weights = 2 ** (-part.notes[:, 1] / 6) * (abs(beats - nearest) < 0.15)
+    is_backbeat = part.beats[nearest, 1] % 2 == 1
+    return bool(weights[is_backbeat].sum() > weights[~is_backbeat].sum())
+
+
 def beat_example(rng: np.random.Generator, whole: Part, from_top: float) -> tuple[Floats, Floats]:
     """`BEATS` rows of features, and of one answer."""
     answers = np.full((BEATS, 1), float(NO_ANSWER))
@@ -59,7 +70,8 @@ def beat_example(rng: np.random.Generator, whole: Part, from_top: float) -> tupl
     if len(part.notes) < 12:
         return np.zeros((BEATS, FEATURES)), answers
     bar = int(part.beats[:, 1].max()) + 1 if part.metre == ODD else int(ROWS[part.metre])
-    if rng.random() < 0.2:
+    needs_telling = is_labelled_a_beat_out(part)  # such a count can be kept, but never found
+    if rng.random() < 0.2 and not needs_telling:
         part = counted_otherwise(part)
     if rng.random() < 0.65:
         part = playing.slipped(rng, part, latest_bar=17)
@@ -69,8 +81,9 @@ def beat_example(rng: np.random.Generator, whole: Part, from_top: float) -> tupl
     grid[:, 0] += np.convolve(rng.normal(0, rng.uniform(0, 0.03), len(grid)), [0.4, 0.4, 0.2], "same")
     first = max(int(np.searchsorted(grid[:, 0], chords[0, TIME] + 0.12 * part.beat_s)) - 1, 0)
     start = rng.random()
-    if start < 0.5:
-        first += int(np.argmax(grid[first:, 1] == 0))
+    if start < 0.5 or needs_telling:
+        ones = np.flatnonzero(grid[:, 1] == 0)
+        first = int(ones[np.abs(ones - first + 1).argmin()]) if len(ones) else first
         grid[first, 2] = TOLD_ONE
     elif start < 0.9:
         grid[first, 2] = SONG_STARTS

@@ -13,7 +13,7 @@ from training.counting.fitting import Network, drawer, fit
 
 SHARES = {"songs/pop909": 0.42, "songs/freedoom": 0.08, "performances/jazz": 0.015}
 WIDTH = 64
-EPOCHS = 12
+EPOCHS = 14
 RATE = 8e-3
 
 

@@ -20,7 +20,9 @@ def demo(
     ] = None,
     style: Annotated[str | None, Option(help="Such as rock, pop or funk.")] = None,
 ) -> None:
-    """Hear the drummer with a bundled keyboard part: live if there is a sound card, else as files in out/.
+    """Hear the drummer come in by ear on a bundled keyboard part, live or as files in out/.
+
+    It is told neither the tempo nor the style. It plays live if there is a sound card.
 
     Example: sideman demo --style funk -o out
     """
@@ -34,7 +36,7 @@ def demo(
     sound = folder / "demo.wav"
     picture = folder / "demo.png"
     write_part(keys)
-    api.render(keys, sound, plot=picture, style=style, with_player=True)
+    api.render(keys, sound, plot=picture, style=style, clock="find", with_player=True)
     print(printable(f"Wrote {sound}, its picture {picture}, and the keyboard part {keys}."))
 
 
@@ -50,7 +52,7 @@ def _play_live(style: str | None) -> bool:
     from sideman.drummer.offline.input import read_input
 
     settings = load_settings()
-    song = replace(settings.song, style=style or settings.song.style)
+    song = replace(settings.song, style=style or settings.song.style, clock="find")
     settings = replace(settings, song=song, drummer=replace(settings.drummer, keys=True))
     with TemporaryDirectory() as folder:
         write_part(Path(folder, "keys.mid"))

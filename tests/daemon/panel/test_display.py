@@ -67,3 +67,10 @@ def test_any_title_is_drawn_inside_its_own_row(title):
     drawn, blank = np.asarray(draw(view)), np.asarray(draw(view._replace(title="")))
     assert np.array_equal(drawn[13:], blank[13:]) and drawn[:12].any() == bool(title)
     assert all(len(line) <= COLUMNS for page in pages(title) for line in page)
+
+
+def test_it_says_that_it_is_listening(box):
+    box.host.inbox.control("stop", None)
+    box.host.inbox.control("find", 1.0)
+    box.run(2)
+    assert (box.view().place, box.view().tempo, box.view().clock) == ("listen", 0, "ear")

@@ -5,6 +5,7 @@ from itertools import pairwise
 import pytest
 
 from sideman.daemon import settings
+from sideman.daemon.panel.led import is_lit
 from sideman.daemon.panel.panel import Panel
 from sideman.drivers.pins import BUTTONS, JACKS, LED, POTS
 from sideman.drummer.setup.assets import load_assets
@@ -183,3 +184,26 @@ def test_the_led_tells_ready_playing_and_fault_apart(wire, pins):
     assert all(min(abs(flash / 48_000 - beat) for beat in beats) < 0.006 for flash in flashes)
     box.faults.report("card", "No sound card")
     assert watch(2.2)[0] > 0.8
+
+
+def test_holding_tap_turns_finding_on_and_off(wire):
+    box = wire(in_charge=())
+    box.press("TAP", seconds=1.4)
+    assert box.host.status.listening
+    box.press("TAP", seconds=1.4, rest=2.5)
+    assert (box.host.status.clock, box.host.status.listening) == ("fixed", False)
+
+
+def test_when_finding_slower_and_faster_are_half_and_double_time(wire):
+    box = wire(in_charge=())
+    box.press("TAP", seconds=1.4)
+    box.press("START/STOP")
+    feels = []
+    for label, seconds in (("SLOWER", 1.0), ("FASTER", 0.08), ("FASTER", 0.08)):
+        box.press(label, seconds)
+        feels.append(box.host.status.feel)
+    assert feels == ["half", "normal", "double"]
+
+
+def test_the_led_blinks_slowly_while_listening():
+    assert [is_lit(now, False, False, None, listening=True) for now in (0.2, 0.9, 1.2, 1.9)] == [1, 1, 0, 0]

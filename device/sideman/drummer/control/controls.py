@@ -35,7 +35,7 @@ CONTROLS = {
     "tap": Spec("button", 117, "tap tempo"),
     "clock": Spec("name", 90, "where the tempo comes from", words=("fixed", "follow", "midi", "find")),
     "find": Spec("switch", None, "come in by ear; off goes back to the clock before"),
-    "one": Spec("button", 109, "this is beat one"),
+    "one": Spec("button", None, "this is beat one"),
     "bend": Spec("number", 30, "how far following may leave the set tempo, as a fraction", 0, 0.5),
     "lock": Spec("switch", 87, "stop following and hold this tempo"),
     "swing": Spec("number", 31, "0 is straight, 1 is triplet swing"),

@@ -19,14 +19,13 @@ _CHORDS = {
 }
 # Where in the bar the left hand plays, where the right plays, and whether it breaks the chord.
 _TEXTURES = {
-    "held": ((0,), (0, 2.5), False),
     "broken": ((0, 2), (0.5, 1, 1.5, 2.5, 3, 3.5), True),
     "pushed": ((0, 1.5, 2), (0, 1, 1.5, 2.5, 3), False),
     "driving": ((0, 1.5, 2, 3.5), (0, 0.5, 1, 1.5, 2, 2.5, 3, 3.5), False),
 }
 # Chords, texture, velocity from and to, and the pedal in the last bar.
 _SECTIONS = (
-    ("Am F C G", "held", 44, 48, ""),
+    ("Am F C G", "broken", 46, 52, ""),
     ("Am F C G", "broken", 54, 62, ""),
     ("Dm F Dm E", "pushed", 66, 86, "next-part"),
     ("F G Am C F G Am Am", "driving", 98, 106, "next-part"),
