@@ -12,6 +12,7 @@ import numpy as np
 from msgspec import structs
 
 from sideman.drummer.answers.live import LiveAnswers
+from sideman.drummer.beat_requests import BeatRequests
 from sideman.drummer.choosing.chooser import Chooser
 from sideman.drummer.choosing.decision import DecisionJob, DecisionRequest, Submit
 from sideman.drummer.choosing.player_state import PlayerState
@@ -24,7 +25,7 @@ from sideman.drummer.listening import FOLLOWING, Listening
 from sideman.drummer.setup.assets import Assets
 from sideman.drummer.song.bar_plan import BarPlan
 from sideman.drummer.song.endings import Endings
-from sideman.drummer.song.form import Cue, Form, Mood
+from sideman.drummer.song.form import Form
 from sideman.drummer.song.songs import Song
 from sideman.drummer.sound.beat_strokes import BeatStrokes
 from sideman.drummer.sound.scenes import Scenes
@@ -34,9 +35,7 @@ from sideman.dsp.sounds import RATE
 _COMMIT_SHARE = 0.7
 _LONGEST_COMMIT_FRAMES = 3000
 _NO_UNIT = ("count-in", "pause", "last")
-_LEAST_REACTIVITY_FOR_FILLS = 0.3
 _LEAST_BEND_TO_SLOW = 0.1  # with less, a ritardando is followed only into an ending that was asked for
-_THINNING = 0.35  # the intensity given up over the second bar of a rest
 
 
 class BeatLoop:
@@ -74,8 +73,7 @@ class BeatLoop:
         self._clock_out = ClockOut(scheduler)
         self._asked: DecisionRequest | None = None
         self._job: DecisionJob | None = None
-        self._takes = 0
-        self._began = 0.0
+        self._requests = BeatRequests(assets, self.transport, self.player_state)
 
     @property
     def state(self) -> str:
@@ -224,43 +222,16 @@ class BeatLoop:
 
     def _come_in(self, now: int, entry: Place) -> None:
         self.locked = False
-        self.change(tempo=entry.bpm, metre="{}/{}".format(*entry.metre))
+        self.change(tempo=entry.bpm, metre=entry.metre_text)
         self.transport.start(entry.frame)
         self._begin(now, 0, entry.beat, 0, by_ear=True)
         self.transport.take_over(entry.beat_frames, self.listening.by_ear.ear.notes)
         self.listening.choose_groove(self.song, entry.metre, at_once=True)
 
     def _move_if_due(self, now: int) -> None:
-        """Move the next beat and the bar line to the player's. A beat that has been cued is played first."""
-        form = self.form
-        if not form or self._asked:
-            return
-        transport = self.transport
-        metre = self._assets.metre(self.song)
-        told = self.listening.take_one(now, form, metre)
-        heard = self.listening.by_ear.take_move(metre, self.listening.soonest_frame(now))
-        is_free = not (form.ending or form.is_counting_in or self.bar_plan or transport.is_slowing)
-        if heard and heard.metre != metre and self.song.clock != "find":
-            heard = None
-        place = told or (heard if transport.source == "follow" and is_free else None)
-        if not place:
-            return
-        is_new_count = place.metre != metre or abs(place.bpm / transport.bpm - 1) > 0.12
-        if self.song.clock == "find" and not told:
-            self.change(tempo=place.bpm, metre="{}/{}".format(*place.metre))
-        if place.metre != metre:
-            form.set_metre(place.metre[0])
-            transport.set_beat_note(place.metre[1])
-        if self.song.clock == "find" and is_new_count:
-            self.listening.watch(self.song, place, guessed=True)
-        # The beats are numbered afresh, so that charts and the left hand's habit stay with the bar.
-        ahead = (place.beat - form.beat + form.beats // 2) % form.beats - form.beats // 2
-        if transport.beats_played + ahead > 0:
-            transport.beats_played += ahead
-        form.move_to(place.beat, fills=self.song.fills and not told)
-        transport.next_frame = place.frame
-        self.drive()
-        transport.take_over(place.beat_frames, self.listening.by_ear.ear.notes)
+        """A beat that has been cued is played before any move."""
+        if self.form and not self._asked:
+            self.song = self.listening.move(now, self.form, self.song, has_own_bars=bool(self.bar_plan))
 
     def _begin(self, now: int, count_in_bars: int, beat: int, part: int, by_ear: bool = False) -> None:
         first_bar = None
@@ -277,8 +248,7 @@ class BeatLoop:
         elif by_ear:
             self.form.lead_in()
             pickup_beats = beats
-        self._takes = self._takes + 1
-        self._began = self.transport.next_frame
+        self._requests.new_song()
         self.transport.set_beat_note(note)
         self.drive()
         self.player_state.new_song(now, has_begun=by_ear)
@@ -326,23 +296,16 @@ class BeatLoop:
         if form.beat == 0:
             self.listening.choose_groove(self.song, self._assets.metre(self.song))
         self.transport.may_slow(form.ending or self.song.bend >= _LEAST_BEND_TO_SLOW)
-        rest_beats = 0.0
-        if not form.paused and not self.song.trade:
-            rest_beats = self.player_state.rest_frames(now) / self.transport.beat_frames
-        rest_bars = rest_beats / form.beats
-        hands_free = self._assets.settings.hands_free
-        if 0 < hands_free.end_after_bars <= rest_bars:
+        rest_beats = self._requests.rest_beats(now, form, self.song)
+        if 0 < self._assets.settings.hands_free.end_after_bars <= rest_beats / form.beats:
             form.ask_ending()
         self._endings.before_beat(self._ends_by_itself())
-        thinning = 0.0
-        if hands_free.thin_out:
-            thinning = min(max(rest_bars - 1, 0.0), 1.0)
 
-        cue = form.advance(self.song, self._mood(form, thinning))
+        cue = form.advance(self.song, self._requests.mood(form, self.song, rest_beats, self.beat_strokes.energy))
         cue = cue._replace(in_triplets=self.listening.is_in_triplets(self.song, cue.part))
         if cue.role == "last":
             self._endings.last_beat_asked()
-        self._asked = self._request(cue, rest_beats, thinning)
+        self._asked = self._requests.request(cue, self.listening.as_played(self.song), rest_beats)
         solver_is_free = not self._job or self._job.done
         if cue.role not in _NO_UNIT and solver_is_free:
             self._job = DecisionJob(self.chooser.choose, self._asked)
@@ -354,53 +317,6 @@ class BeatLoop:
         song = self.song
         takes_turns = song.trade or song.answer != "off"
         return song.clock == "find" and not takes_turns and not self._assets.settings.hands_free.end_after_bars
-
-    def _mood(self, form: Form, thinning: float) -> Mood:
-        surge = 0.0
-        if form.beat == 0:
-            surge = self.player_state.surge()  # it must see every bar line, whatever the reactivity
-        if self.song.reactivity < _LEAST_REACTIVITY_FOR_FILLS:
-            surge = 0.0
-        personality = self._assets.personalities[self.song.personality]
-        fills = personality.form is not False and not thinning
-        return Mood(self.beat_strokes.energy, surge, fills)
-
-    def _request(self, cue: Cue, rest_beats: float, thinning: float) -> DecisionRequest:
-        song = self.listening.as_played(self.song)
-        part = song.parts[cue.part]
-        eighths = 3 if cue.in_triplets else 1
-        style = part.style or song.style
-        use = "groove" if cue.role == "groove" else "fill"
-        return DecisionRequest(
-            take=self._takes,
-            cue=cue,
-            personality=self._assets.personalities[song.personality],
-            style=style,
-            domain=self._assets.repertoire.domain(style, cue.beats * eighths, use),
-            seconds=(self.transport.next_frame - self._began) / RATE,
-            bpm=self.transport.bpm * eighths,
-            swing=song.swing,
-            reactivity=song.reactivity,
-            intensity=song.intensity + part.lift - thinning * _THINNING,
-            player=self.player_state.reading,
-            rest_beats=rest_beats,
-            left_hand=self._left_hand(cue),
-            heard=self._heard(cue),
-        )
-
-    def _left_hand(self, cue: Cue) -> int | None:
-        """The left hand's pattern, if the song asks for it and the hand has played."""
-        if not self.song.left_hand:
-            return None
-        pattern = self.player_state.left_hand.habit(self.transport.beats_played, cue.beat, cue.beats)
-        return pattern or None
-
-    def _heard(self, cue: Cue) -> tuple[int, ...]:
-        """For a solo, the player's rhythm in the bar that it answers."""
-        if cue.role != "solo":
-            return ()
-        first = self.transport.beats_played - cue.beat - self.song.trade_bars * cue.beats
-        return tuple(self.player_state.rhythm.cell(first + beat) for beat in range(cue.beats))
 
     def _commit(self, now: int, request: DecisionRequest) -> None:
         cue = request.cue

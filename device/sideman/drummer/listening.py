@@ -16,6 +16,7 @@ from sideman.listen.counting.feel import Feel
 FOLLOWING = ("follow", "find")
 """The clocks on which the drummer moves with the player."""
 
+_NEW_TEMPO = 0.12  # after a greater change than this, what was learnt of the bars is of no use
 _ON_THE_BEAT = 0.25  # `one` pressed within this share of a beat means that beat
 
 
@@ -90,7 +91,41 @@ class Listening:
     def say_one(self, frame: int) -> None:
         self._one = frame
 
-    def take_one(self, now: int, form: Form, metre: tuple[int, int]) -> Place | None:
+    def move(self, now: int, form: Form, song: Song, has_own_bars: bool) -> Song:
+        """Move the next beat and the bar line to the player's, if they differ. Return the song as it now is."""
+        transport = self._transport
+        metre = self._assets.metre(song)
+        if told := self._take_one(now, form, metre):
+            self._move_to(told, form, song, fills=False)
+            return song
+        heard = self.by_ear.take_move(metre, self._soonest_frame(now))
+        if not heard or transport.source != "follow":
+            return song
+        if has_own_bars or form.ending or form.is_counting_in or transport.is_slowing:
+            return song
+        if song.clock == "find":
+            song = structs.replace(song, tempo=heard.bpm, metre=heard.metre_text)
+            if heard.metre != metre or abs(heard.bpm / transport.bpm - 1) > _NEW_TEMPO:
+                form.set_metre(heard.metre[0])
+                transport.set_beat_note(heard.metre[1])
+                self.watch(song, heard, guessed=True)
+        elif heard.metre != metre:
+            return song
+        self._move_to(heard, form, song, song.fills)
+        return song
+
+    def _move_to(self, place: Place, form: Form, song: Song, fills: bool) -> None:
+        transport = self._transport
+        # The beats are numbered afresh, so that charts and the left hand's habit stay with the bar.
+        ahead = (place.beat - form.beat + form.beats // 2) % form.beats - form.beats // 2
+        if transport.beats_played and transport.beats_played + ahead > 0:
+            transport.beats_played += ahead
+        form.move_to(place.beat, fills)
+        transport.next_frame = place.frame
+        transport.drive(transport.source, song.tempo, form.beat, form.beats, song.bend)
+        transport.take_over(place.beat_frames, self.by_ear.ear.notes)
+
+    def _take_one(self, now: int, form: Form, metre: tuple[int, int]) -> Place | None:
         """Where the next beat should be, if the player has said where beat one is."""
         frame = self._one
         self._one = None
@@ -101,12 +136,12 @@ class Listening:
         if abs(beats_on - round(beats_on)) <= _ON_THE_BEAT:
             place = Place(transport.next_frame, round(beats_on) % form.beats, transport.beat_frames, metre)
         else:
-            whole = math.ceil((self.soonest_frame(now) - frame) / transport.beat_frames)
+            whole = math.ceil((self._soonest_frame(now) - frame) / transport.beat_frames)
             place = Place(frame + whole * transport.beat_frames, whole % form.beats, transport.beat_frames, metre)
         self.by_ear.told_one(now, frame, place)
         return place
 
-    def soonest_frame(self, now: int) -> float:
+    def _soonest_frame(self, now: int) -> float:
         """The earliest frame to which the next beat can be moved."""
         transport = self._transport
         return max(now + self._lookahead_frames, transport.last_frame + transport.beat_frames / 2)

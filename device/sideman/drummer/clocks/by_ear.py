@@ -38,6 +38,11 @@ class Place(NamedTuple):
     def bpm(self) -> float:
         return 60 * RATE / self.beat_frames
 
+    @property
+    def metre_text(self) -> str:
+        beats, beat_note = self.metre
+        return f"{beats}/{beat_note}"
+
 
 def _count_of(place: Place) -> Count:
     metre, beats, parts = counted_as(*place.metre)
@@ -139,9 +144,9 @@ class ByEar:
         if drummer:
             count = _count_of(drummer)
             self.ear.told_one(count.time_s + _TRUSTED_BARS * count.beats * count.beat_s)
-        elif self.ear.finder and (best := self.ear.finder.pulse):
+        elif self.ear.finder:
             self.ear.one_s = frame / RATE
-            self._plan_entry(now, best.with_one_at(frame / RATE))
+            self._plan_entry(now, self.ear.found)
 
     def _plan_entry(self, now: int, count: Count | None) -> None:
         if not count:

@@ -15,7 +15,7 @@ from sideman.listen.counting.chords import TIME, Gatherer
 from sideman.listen.counting.count import Count
 from sideman.listen.counting.feel import FeelListener
 from sideman.listen.counting.finder import Finder, Hint, same_pulse
-from sideman.listen.counting.places import FOUR
+from sideman.listen.counting.places import FOUR, THREE, TWO
 from sideman.listen.counting.watcher import Watcher
 from sideman.listen.tempo.model import Floats
 
@@ -30,9 +30,14 @@ RECOUNT_S = 1.5  # times the finder's sureness, for which it must hear another t
 
 
 def _is_another_song(found: Count, drummer: Count) -> bool:
-    """Whether the tempo or metre differs, by more than half or double time."""
+    """Whether the tempo or metre differs, so that the drummer's bars cannot go with the playing."""
     octaves = math.log2(found.beat_s / drummer.beat_s)
-    if found.metre != drummer.metre:
+    metres = {found.metre, drummer.metre}
+    if metres == {TWO, FOUR}:  # 6/8 and 12/8
+        return abs(octaves) > 0.12
+    if metres == {TWO, THREE}:  # a bar of 6/8 is two of a fast waltz
+        return abs(abs(octaves) - math.log2(3)) > 0.12
+    if len(metres) > 1:
         return True
     return abs(octaves - round(octaves)) > 0.12 or abs(octaves) > (1.5 if found.metre == FOUR else 0.5)
 

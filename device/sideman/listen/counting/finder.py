@@ -60,11 +60,11 @@ def _leaning(hint: Hint) -> Floats:
 
 
 def same_pulse(one: Count, other: Count) -> bool:
-    """Whether their beats fall together, in the same time or in half or double time."""
-    octaves = math.log2(one.beat_s / other.beat_s)
-    if abs(octaves - round(octaves)) > 0.09 or abs(octaves) > 1.5:
-        return False
+    """Whether their beats fall together, with one, two or three of the shorter to each of the longer."""
     shorter_s = min(one.beat_s, other.beat_s)
+    ratio = max(one.beat_s, other.beat_s) / shorter_s
+    if abs(ratio / round(ratio) - 1) > 0.06 or ratio > 3.5:
+        return False
     apart_s = (one.next_beat(one.time_s).time_s - other.next_beat(one.time_s).time_s) % shorter_s
     return min(apart_s, shorter_s - apart_s) < max(0.07, 0.12 * shorter_s)
 
