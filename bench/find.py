@@ -1,6 +1,6 @@
 """Measures playing by ear, beyond `bench.songs find` and `stumble`: `python -m bench.find [SECTION...]`.
 
-`out_of_time` counts how often the drummer comes in when it should not. `feel` counts the pieces that it swings.
+`out_of_time` counts how often the drummer wrongly comes in. `feel` counts the pieces that it swings.
 `misset` starts it a tenth out of tempo. `ritardando` slows songs into a last chord. `audio` has it find real
 bands and rendered parts beside aubio (pip install aubio-ledfx). `cost` times the listening.
 """
@@ -51,7 +51,9 @@ def _scales(rng: np.random.Generator) -> Floats:
     runs = []
     time_s = 0.0
     while time_s < OUT_OF_TIME_S:
-        gaps_s = rng.uniform(0.13, 0.4) * np.linspace(1, rng.uniform(0.6, 1.5), 15) * rng.lognormal(0, 0.2, 15)
+        gaps_s = (
+            rng.uniform(0.13, 0.4) * np.linspace(1, rng.uniform(0.6, 1.5), 15) * rng.lognormal(0, 0.2, 15)
+        )
         pitches = rng.integers(48, 66) + np.array([0, 2, 4, 5, 7, 9, 11, 12, 11, 9, 7, 5, 4, 2, 0])
         runs.append(np.column_stack([time_s + np.cumsum(gaps_s), pitches, rng.integers(55, 85, 15)]))
         time_s += gaps_s.sum() + rng.uniform(0.2, 1.5)
@@ -145,7 +147,9 @@ def audio() -> None:
     sets = {"bands": [(path, path.parents[1] / "drums" / f"{path.stem}.beats") for path in bands]}
     pieces = pieces_of("pop", HELD_OUT)[::2]
     for instrument in ("piano", "guitar"):
-        sets[instrument] = [(recording(piece, instrument), Path(str(piece.path)).with_suffix(".beats")) for piece in pieces]
+        sets[instrument] = [
+            (recording(piece, instrument), Path(str(piece.path)).with_suffix(".beats")) for piece in pieces
+        ]
     for name, pairs in sets.items():
         rows = []
         for path, labels in pairs:

@@ -35,7 +35,9 @@ def test_an_odd_bar_is_counted_straight_on_and_covered_by_a_fill():
 
 def test_syncopation_does_not_turn_the_bar_round():
     events = part("rock", 120, 4)[0] + part("pushed", 120, 12, start_s=8)[0]
-    assert downbeats(play(events, 31, clock="follow", block=48_000)) == pytest.approx(np.arange(2, 31, 2), abs=0.07)
+    assert downbeats(play(events, 31, clock="follow", block=48_000)) == pytest.approx(
+        np.arange(2, 31, 2), abs=0.07
+    )
 
 
 def test_the_fixed_clock_never_moves_the_bar():

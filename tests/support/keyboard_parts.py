@@ -20,7 +20,7 @@ TEXTURES = {
 
 
 def part(texture, bpm, bars, start_s=0.0, warp=None, velocity=80, seed=0):
-    """The events and the downbeats, with 10 ms of jitter. `warp` bends times counted from the part's start."""
+    """The events and the downbeats, with 10 ms of jitter. `warp` bends the times from its start."""
     rng = np.random.default_rng(seed)
     beats, low, high = TEXTURES[texture]
 

@@ -1,4 +1,4 @@
-"""Turns parts into what the bar network is fitted to: a run of described beats, each with its place in the bar."""
+"""Makes the bar network's examples: runs of described beats, each with its place in the bar."""
 
 import numpy as np
 
@@ -30,7 +30,9 @@ def _described(chords: Floats, grid: Floats, metre: int, bar: int) -> Floats:
         while last < len(chords) and chords[last, TIME] < grid[i + 1, 0] - beat_features.EARLY_BEATS * beat_s:
             last += 1
         known = int(grid[i, 2])
-        beat_features.describe_beat(memory, chords[first:last], grid[i, 0], beat_s, known, metre, bar, features[i])
+        beat_features.describe_beat(
+            memory, chords[first:last], grid[i, 0], beat_s, known, metre, bar, features[i]
+        )
         first = last
     return features
 

@@ -1,4 +1,4 @@
-"""Turns parts into what the chord network is fitted to: a run of described chords, each with its right answers."""
+"""Makes the chord network's examples: runs of described chords, each with its right answers."""
 
 from dataclasses import replace
 
@@ -96,7 +96,9 @@ def _answers(part: Part, times_s: Floats) -> tuple[Floats, Floats]:
 def _told_beats_s(rng: np.random.Generator, beats_s: Floats) -> Floats:
     """The beat's length as the follower would have it: nearly right, or at first as wrong as it was set."""
     steps = np.arange(len(beats_s))
-    error = np.interp(steps, np.arange(0, CHORDS + 8, 8), rng.normal(0, rng.uniform(0.003, 0.02), CHORDS // 8 + 1))
+    error = np.interp(
+        steps, np.arange(0, CHORDS + 8, 8), rng.normal(0, rng.uniform(0.003, 0.02), CHORDS // 8 + 1)
+    )
     if rng.random() < 0.25:
         error += rng.uniform(-0.13, 0.13) * (steps < rng.integers(8, 50))
     return beats_s * np.exp(error)
@@ -104,7 +106,7 @@ def _told_beats_s(rng: np.random.Generator, beats_s: Floats) -> Floats:
 
 def example(rng: np.random.Generator, whole: Part, from_top: float) -> tuple[Floats, Floats]:
     """`CHORDS` rows of features and of answers."""
-    told = rng.random() < 0.45 or whole.metre == ODD and rng.random() < 0.6
+    told = rng.random() < 0.45 or (whole.metre == ODD and rng.random() < 0.6)
     part = playing.excerpt(rng, whole, from_top)
     if len(part.notes) < 12:
         return np.zeros((CHORDS, FEATURES)), np.full((CHORDS, ANSWERS), float(NO_ANSWER))

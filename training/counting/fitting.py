@@ -1,7 +1,7 @@
 """What both networks share: their shape, where their examples come from, the fitting, and the saving.
 
-This needs torch, which nothing else does. It reads the tuning parts of POP909, Freedoom, the jazz trios and the
-Groove dataset, and makes parts of its own.
+This needs torch, which nothing else does. It reads the tuning parts of POP909, Freedoom, the jazz trios
+and the Groove dataset, and makes parts of its own.
 """
 
 from collections.abc import Callable
@@ -77,11 +77,13 @@ def fit(
     rate: float,
     path: Path,
 ) -> None:
-    """A quarter of the examples are drawn afresh for each epoch. `loss_of` takes outputs and answers by rows."""
+    """A quarter of the examples are drawn afresh for each epoch. `loss_of` takes outputs and answers."""
     shapes = [each.shape for each in draw()]
     features = torch.zeros(EXAMPLES, *shapes[0], dtype=torch.bfloat16)
     answers = torch.zeros(EXAMPLES, *shapes[1])
-    optimiser = torch.optim.AdamW(network.parameters(), rate, betas=(0.9, 0.98), weight_decay=0.05, fused=True)
+    optimiser = torch.optim.AdamW(
+        network.parameters(), rate, betas=(0.9, 0.98), weight_decay=0.05, fused=True
+    )
     steps = epochs * (EXAMPLES // BATCH)
     schedule = torch.optim.lr_scheduler.OneCycleLR(
         optimiser, rate, total_steps=steps, pct_start=0.05, anneal_strategy="linear", cycle_momentum=False

@@ -183,7 +183,7 @@ def made_part(
     while bar < bars:
         length = int(rng.choice([4, 8, 8, 16]))
         section = np.array(_section_notes(rng, kind, key, length, drummed))
-        sections.append(section + (bar * kind.beats, 0, rng.normal(0, 6)))
+        sections.append(section + np.array([bar * kind.beats, 0, rng.normal(0, 6)]))
         bar += length
     notes = np.concatenate(sections)
     at = notes[:, 0]

@@ -39,7 +39,9 @@ def slipped(rng: np.random.Generator, part: Part, latest_bar: int = 12) -> Part:
     beat_s = part.beat_s
     if rng.random() < 0.3:
         start_s = at_s + beat_s * rng.choice([0.2, 0.2, -0.3, 1.2, 2.2])
-        resting = (part.notes[:, 0] > start_s) & (part.notes[:, 0] < at_s + beat_s * rng.choice([3.4, 3.8, 7.8]))
+        resting = (part.notes[:, 0] > start_s) & (
+            part.notes[:, 0] < at_s + beat_s * rng.choice([3.4, 3.8, 7.8])
+        )
         return replace(part, notes=part.notes[~resting])
     shifts = (1, -1, 2, -2, rng.uniform(0.3, 1.8), rng.uniform(3, 10))
     shift_s = beat_s * shifts[rng.choice(6, p=[0.22, 0.22, 0.06, 0.1, 0.2, 0.2])]

@@ -43,7 +43,7 @@ def public_parts(data_set: str) -> list[Part]:
 
 
 def drummed_rhythms() -> list[tuple[Rhythm, Rhythm]]:
-    """Two bars of kick and snare at a time, from the first half minute of the Groove dataset's beats in four."""
+    """Two bars of kick and snare at a time, from the openings of the Groove dataset's beats in four."""
     tuning = set(files("groove", TUNING))
     rhythms = []
     for row in csv.DictReader((data() / "groove/info.csv").read_text().splitlines()):
@@ -52,7 +52,9 @@ def drummed_rhythms() -> list[tuple[Rhythm, Rhythm]]:
         if path not in tuning or not usable or float(row["duration"]) > 150:
             continue
         events = read_midi(path).events
-        hits = [(time_s, raw[1]) for time_s, raw in events if raw[0] >> 4 == 9 and raw[2] > 40 and time_s < 30]
+        hits = [
+            (time_s, raw[1]) for time_s, raw in events if raw[0] >> 4 == 9 and raw[2] > 40 and time_s < 30
+        ]
         placed = [(round(time_s * float(row["bpm"]) / 15) / 4, drum) for time_s, drum in hits]
         for start in (0, 8, 16, 24):
             inside = [(at - start, drum) for at, drum in placed if start <= at < start + 8]

@@ -40,7 +40,9 @@ def render(
     ] = None,
     tempo: Annotated[
         Literal["fixed", "follow", "find", "midi"] | None,
-        Option("--clock", "--tempo", case_sensitive=False, help="Where the tempo comes from; find needs none."),
+        Option(
+            "--clock", "--tempo", case_sensitive=False, help="Where the tempo comes from; find needs none."
+        ),
     ] = None,
     trade: Annotated[int | None, Option(min=1, max=8, metavar="BARS", help="Trade this many bars.")] = None,
     config: Annotated[Path | None, Option(help="A settings file.")] = None,

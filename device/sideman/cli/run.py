@@ -41,7 +41,9 @@ def run(
     ] = None,
     tempo: Annotated[
         str | None,
-        typer.Option("--clock", "--tempo", metavar="fixed|follow|find|midi", help="Where the tempo comes from."),
+        typer.Option(
+            "--clock", "--tempo", metavar="fixed|follow|find|midi|link", help="Where the tempo comes from."
+        ),
     ] = None,
     keys: Annotated[
         bool, typer.Option("--keys", help="Sound your notes on the built-in keyboard voice.")

@@ -157,17 +157,16 @@ class BeatLoop:
             return
         if self._endings.is_last_chord(frame):
             self.transport.next_frame = now + SOON_FRAMES
-            self._endings.waits_until = None
-            self._step_beat(now)
+            self._endings.waits_until = now
         else:
             self._endings.hear(frame)
-        self.transport.hear(now, frame, pitch, velocity)
+            self.transport.hear(now, frame, pitch, velocity)
 
     def say_one(self, now: int, frame: int) -> None:
-        """The player says that `frame` is beat one. A MIDI clock's bars are its master's."""
+        """The player says that `frame` is beat one. On another machine's clock, the bars are its own."""
         if not self.form:
             self.listening.by_ear.told_one(now, frame, None)
-        elif self.song.clock != "midi":
+        elif self.song.clock not in ("midi", "link"):
             self.listening.say_one(frame)
             self._move_if_due(now)
 
@@ -210,7 +209,9 @@ class BeatLoop:
         """The beat that is to be fixed next."""
         assert self.form
         beat = self._asked.cue.beat if self._asked else self.form.beat
-        return Place(self.transport.next_frame, beat, self.transport.beat_frames, self._assets.metre(self.song))
+        return Place(
+            self.transport.next_frame, beat, self.transport.beat_frames, self._assets.metre(self.song)
+        )
 
     def _watch_if_not_yet(self) -> None:
         if self.form and not self.listening.by_ear.ear.watcher:
@@ -301,7 +302,9 @@ class BeatLoop:
             form.ask_ending()
         self._endings.before_beat(self._ends_by_itself())
 
-        cue = form.advance(self.song, self._requests.mood(form, self.song, rest_beats, self.beat_strokes.energy))
+        cue = form.advance(
+            self.song, self._requests.mood(form, self.song, rest_beats, self.beat_strokes.energy)
+        )
         cue = cue._replace(in_triplets=self.listening.is_in_triplets(self.song, cue.part))
         if cue.role == "last":
             self._endings.last_beat_asked()
@@ -316,7 +319,9 @@ class BeatLoop:
         """Under `find`, unless the settings say when, or the player rests to let the drummer play."""
         song = self.song
         takes_turns = song.trade or song.answer != "off"
-        return song.clock == "find" and not takes_turns and not self._assets.settings.hands_free.end_after_bars
+        return (
+            song.clock == "find" and not takes_turns and not self._assets.settings.hands_free.end_after_bars
+        )
 
     def _commit(self, now: int, request: DecisionRequest) -> None:
         cue = request.cue
@@ -342,7 +347,9 @@ class BeatLoop:
         self._clock_out.beat(cue._replace(role="pause") if holds else cue, frame, beat_frames, self.transport)
         self._endings.after_beat(frame, beat_frames, was_last=cue.role == "last")
         if self.transport.source == "follow" and cue.role != "count-in":
-            self.listening.by_ear.beat_played(Place(frame, cue.beat, beat_frames, self._assets.metre(self.song)))
+            self.listening.by_ear.beat_played(
+                Place(frame, cue.beat, beat_frames, self._assets.metre(self.song))
+            )
         self.scenes.beat(round(frame), beat_frames, cue.beat, cue.beats)
         for name, value in zip(request.player._fields, request.player, strict=True):
             self.scenes.set_input(name, value)

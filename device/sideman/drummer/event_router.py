@@ -13,7 +13,7 @@ from sideman.drummer.clocks.midi import PULSES_PER_QUARTER
 from sideman.drummer.clocks.midi_sync import ClockIn
 from sideman.drummer.control.actions import Actions
 from sideman.drummer.control.cue_in import CueIn
-from sideman.drummer.events import Bars, Control, Edit, Event, Onset, PortMidi
+from sideman.drummer.events import Bars, Control, Edit, Event, Midi, Onset, PortMidi
 from sideman.drummer.midi_messages import (
     ALL_NOTES_OFF,
     CONTROL_CHANGE,
@@ -69,7 +69,7 @@ class EventRouter:
             self.edits.apply(event)
         elif isinstance(event, Bars):
             self._beat_loop.bar_plan = BarPlan(event)
-        elif is_whole(event.data):
+        elif isinstance(event, Midi | PortMidi) and is_whole(event.data):
             self._midi(now, frame, event.data, event.port if isinstance(event, PortMidi) else "")
 
     def _midi(self, now: int, frame: int, message: bytes, port: str) -> None:

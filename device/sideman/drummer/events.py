@@ -10,6 +10,7 @@ from typing import NamedTuple
 from msgspec import Struct
 
 from sideman.drummer.choosing.personality.personality import Personality
+from sideman.drummer.orders.kinds import Order
 from sideman.dsp.sounds import Audio
 
 Value = float | str | None
@@ -82,7 +83,7 @@ class Bars(NamedTuple):
     late: int = 0
 
 
-Event = Midi | PortMidi | Onset | Control | Edit | Bars
+Event = Midi | PortMidi | Onset | Control | Edit | Bars | Order
 
 
 class Beat(Struct):

@@ -63,7 +63,9 @@ class Listening:
 
     def is_in_triplets(self, song: Song, part: int) -> bool:
         has_own_style = bool(song.parts[part].style)
-        return bool(self.groove and self.groove.in_triplets and self._chooses_feel(song) and not has_own_style)
+        return bool(
+            self.groove and self.groove.in_triplets and self._chooses_feel(song) and not has_own_style
+        )
 
     def stop(self, song: Song, after_a_song: bool) -> None:
         self.groove = None
@@ -92,7 +94,7 @@ class Listening:
         self._one = frame
 
     def move(self, now: int, form: Form, song: Song, has_own_bars: bool) -> Song:
-        """Move the next beat and the bar line to the player's, if they differ. Return the song as it now is."""
+        """Move the next beat and the bar line to the player's. Return the song as it now is."""
         transport = self._transport
         metre = self._assets.metre(song)
         if told := self._take_one(now, form, metre):
@@ -137,7 +139,9 @@ class Listening:
             place = Place(transport.next_frame, round(beats_on) % form.beats, transport.beat_frames, metre)
         else:
             whole = math.ceil((self._soonest_frame(now) - frame) / transport.beat_frames)
-            place = Place(frame + whole * transport.beat_frames, whole % form.beats, transport.beat_frames, metre)
+            place = Place(
+                frame + whole * transport.beat_frames, whole % form.beats, transport.beat_frames, metre
+            )
         self.by_ear.told_one(now, frame, place)
         return place
 

@@ -47,7 +47,9 @@ def status(beat_loop: BeatLoop, actions: Actions, assets: Assets, notice: str) -
         notice=notice,
         room=actions.room,
         listening=song.clock == "find" and not form,
-        metre="12/8" if form and beat_loop.listening.is_in_triplets(beat_loop.song, form.part) else f"{beats}/{beat_note}",
+        metre="12/8"
+        if form and beat_loop.listening.is_in_triplets(beat_loop.song, form.part)
+        else f"{beats}/{beat_note}",
     )
 
 
@@ -64,7 +66,8 @@ def snapshot(beat_loop: BeatLoop, actions: Actions) -> Snapshot:
     else:
         controls["tempo"] = round(beat_loop.bpm, 1)
     return Snapshot(
-        playing=beat_loop.state not in ("stopped", "ending") and not (beat_loop.form and beat_loop.form.is_holding),
+        playing=beat_loop.state not in ("stopped", "ending")
+        and not (beat_loop.form and beat_loop.form.is_holding),
         song=song.name,
         part=beat_loop.form.part if beat_loop.form and not beat_loop.next_song else 0,
         controls={name: value for name, value in controls.items() if value is not None},

@@ -5,8 +5,11 @@ import math
 import time
 from collections.abc import Callable
 
+from PIL.Image import Image
+
 from sideman.daemon.audio.engine_host import EngineHost
 from sideman.daemon.faults import Faults
+from sideman.daemon.panel.page_code import PageCode
 from sideman.daemon.panel.panel import Seeking, to_position
 from sideman.daemon.panel.screen import Meter, View, draw, pages
 from sideman.drivers import pins
@@ -20,8 +23,14 @@ RETRY_SECONDS = 3.0
 
 _log = logging.getLogger(__name__)
 _PLACES = {"stopped": "ready", "paused": "pause", "ending": "end"}
-_CLOCKS = {"follow": "flw", "midi": "ext", "find": "ear"}
-_SHOWN_BY = {"find": "clock", "lock": "locked", "next-style": "style", "next-song": "song", "previous-song": "song"}
+_CLOCKS = {"follow": "flw", "midi": "ext", "find": "ear", "link": "lnk"}
+_SHOWN_BY = {
+    "find": "clock",
+    "lock": "locked",
+    "next-style": "style",
+    "next-song": "song",
+    "previous-song": "song",
+}
 
 
 def _meter(status: Status, control: str, pot: float | None = None) -> Meter:
@@ -75,7 +84,8 @@ class Display:
         self._seeking = seeking
         self._message = message
         self.oled: Oled | None = None
-        self._shown: View | None = None
+        self._shown: View | Image | None = None
+        self._page_code = PageCode()
         self._tried_at = -math.inf
         self._moved_at = -math.inf
         self._moves = host.status.moves
@@ -144,10 +154,7 @@ class Display:
                 self.oled = self._open_oled()
                 self._shown = None
             if self.oled:
-                view = self.view(now)
-                if view != self._shown:
-                    self.oled.show(draw(view))
-                    self._shown = view
+                self._show(self.oled, now)
         except OSError as error:
             if self.oled or self._tried_at < 0:
                 _log.info("no display answers (%s): playing on without it", error)
@@ -155,6 +162,18 @@ class Display:
                 self.oled.close()
             self.oled = None
             self._tried_at = now
+
+    def _show(self, oled: Oled, now: float) -> None:
+        view = self.view(now)
+        status = self._host.status
+        picture = self._page_code.picture(status.moved, status.moves, now)
+        if picture is not None:
+            if picture is not self._shown:
+                oled.show(picture)
+                self._shown = picture
+        elif view != self._shown:
+            oled.show(draw(view))
+            self._shown = view
 
     def close(self) -> None:
         """An OLED keeps its picture while it has power, so leave it showing `off`."""

@@ -6,7 +6,9 @@ FLICKER_SECONDS = 0.2
 LISTENING_SECONDS = 2.0
 
 
-def is_lit(now: float, playing: bool, fault: bool, beat: tuple[int, float] | None, listening: bool = False) -> bool:
+def is_lit(
+    now: float, playing: bool, fault: bool, beat: tuple[int, float] | None, listening: bool = False
+) -> bool:
     """`beat` is the last beat to have sounded: its number in the bar, and how many seconds ago.
 
     Ready is steady, and listening is a slow blink. Playing flashes on the beat, longer on the one. A fault

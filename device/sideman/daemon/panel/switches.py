@@ -10,7 +10,7 @@ REPEAT_SECONDS = 0.12
 MISWIRED_SECONDS = 20.0
 FIND_SECONDS = 1.2
 
-_HOLDS = {"tap": "find"}
+_HOLDS = {"tap": "find", "next-style": "page-code"}
 
 
 class Debouncer:

@@ -1,4 +1,4 @@
-"""Joins the ear to the drummer: turns its counts, in seconds and counted beats, into frames and written beats.
+"""Joins the ear to the drummer: turns its counts into frames and written beats.
 
 Under the clock `find` it says when to come in. Under `follow` and `find` it says where to move after a slip.
 On any clock it hears the feel.
@@ -156,7 +156,9 @@ class ByEar:
         pickup_beats = metre[0] // count.beats
         if count.beat_s < _LONG_PICKUP_BELOW_S and count.beats > 3:
             pickup_beats *= 2
-        self.entry = _next_place(count, metre, now + self._lookahead_frames, (metre[0] - pickup_beats) % metre[0])
+        self.entry = _next_place(
+            count, metre, now + self._lookahead_frames, (metre[0] - pickup_beats) % metre[0]
+        )
 
     def _written_metre(self, count: Count) -> tuple[int, int]:
         if self._told_metre and counted_as(*self._told_metre)[:2] == (count.metre, count.beats):

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from sideman.drummer.clocks.clock import Clock
 from sideman.drummer.clocks.fixed import FixedClock
 from sideman.drummer.clocks.follow import FollowClock
+from sideman.drummer.clocks.link import LinkClock, LinkSession
 from sideman.drummer.clocks.midi import PULSES_PER_QUARTER, MidiClock, Pulses
 from sideman.dsp.sounds import RATE
 
@@ -16,6 +17,7 @@ from sideman.dsp.sounds import RATE
 class Transport:
     def __init__(self) -> None:
         self.pulses = Pulses()
+        self.link = LinkSession()
         self.source = "fixed"
         self.beats_played = 0
         self.next_frame = math.inf
@@ -47,6 +49,13 @@ class Transport:
             self._clock = FollowClock(self.next_frame, self.beat_frames, beat_in_bar, beats, bend)
         elif source == "midi":
             self._clock = MidiClock(self.pulses, self.next_frame, self.beat_frames, self.pulses_per_beat)
+        elif source == "link":
+            last_frame = self.last_frame if self.beats_played else None
+            beat_quarters = self.pulses_per_beat / PULSES_PER_QUARTER
+            self._clock = LinkClock(
+                self.link, self.next_frame, last_frame, self.beat_frames, beat_in_bar, beats, beat_quarters
+            )
+            self.next_frame, self.beat_frames = self._clock.next_beat(round(self.next_frame))
         else:
             self._clock = FixedClock(self.next_frame, self.beat_frames)
 
@@ -56,7 +65,7 @@ class Transport:
         return isinstance(self._clock, FollowClock) and self._clock.follower.is_slowing
 
     def take_over(self, beat_frames: float, notes: Iterable[tuple[float, int, int]]) -> None:
-        """After `drive`: a clock that follows starts at this length of beat, having heard the latest notes."""
+        """After `drive`: a clock that follows starts at this beat length, having heard the latest notes."""
         if isinstance(self._clock, FollowClock):
             self._clock.follower.take_over(beat_frames / RATE, notes)
             _, self.beat_frames = self._clock.next_beat(round(self.next_frame))

@@ -67,6 +67,7 @@ class Actions:
             "pin": self._pin,
             "keys": self._switch_keys,
             "learn": self._learn,
+            "page-code": lambda: None,  # the display sees that it was moved
         }
 
     def apply(self, moves: list[Move], now: int, late: int = 0) -> None:

@@ -33,7 +33,9 @@ CONTROLS = {
     "tempo-msb": Spec("number", 106, "128 bpm times the value, added to the next tempo-lsb", 0, 127),
     "tempo-lsb": Spec("number", 107, "sets the tempo, with tempo-msb", 0, 127),
     "tap": Spec("button", 117, "tap tempo"),
-    "clock": Spec("name", 90, "where the tempo comes from", words=("fixed", "follow", "midi", "find")),
+    "clock": Spec(
+        "name", 90, "where the tempo comes from", words=("fixed", "follow", "midi", "find", "link")
+    ),
     "find": Spec("switch", None, "come in by ear; off goes back to the clock before"),
     "one": Spec("button", None, "this is beat one"),
     "bend": Spec("number", 30, "how far following may leave the set tempo, as a fraction", 0, 0.5),
@@ -67,6 +69,7 @@ CONTROLS = {
     "answer": Spec("name", 14, "answer your phrases", words=("off", "continuation", "variation", "answer")),
     "pin": Spec("number", None, "a note that the next answer must reach", 0, 127),
     "keys": Spec("switch", None, "sound your notes on the built-in keyboard voice"),
+    "page-code": Spec("button", None, "show the page's QR code on the display"),
     "learn": Spec("name", None, "tie the next MIDI pedal, knob or key to this control"),
 }
 

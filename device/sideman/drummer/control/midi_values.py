@@ -8,7 +8,11 @@ from sideman.drummer.control.controls import CONTROLS, KNOB_BPM
 Move = tuple[str, float | str | None]
 
 _BY_VALUE = ("tempo-up", "tempo-down", "tempo-msb", "tempo-lsb", "transition", "pin")
-_CLOCKS_BY_CC = ("fixed", "follow", "midi")  # controllers are set up for these thirds; `find` is its own control
+_CLOCKS_BY_CC = (
+    "fixed",
+    "follow",
+    "midi",
+)  # controllers are set up for these thirds; `find` is its own control
 _ANY_VALUE = ("fill", "tap")
 
 

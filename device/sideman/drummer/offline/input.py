@@ -86,7 +86,9 @@ def _to_find(path: Path, settings: EngineSettings, bpm: float | None, meter: int
         _warn_if_unheard(path, played, settings)
         events += [Midi(round(seconds * RATE), message) for seconds, message in played.events]
         frames = round(played.seconds * RATE)
-    song = structs.replace(settings.song, tempo=bpm or settings.song.tempo, metre=meter or settings.song.metre)
+    song = structs.replace(
+        settings.song, tempo=bpm or settings.song.tempo, metre=meter or settings.song.metre
+    )
     return PlayerInput(structs.replace(settings, song=song), events, frames)
 
 

@@ -61,7 +61,7 @@ def render(
     ignore_controls: bool = False,
     version_1_gig: bool = False,
 ) -> Take:
-    """Play along with a part, from its first downbeat unless told to `wait` for the pedal or a cue, or to find it.
+    """Play along with a part, from its first downbeat unless it must find that, or `wait` for a cue.
 
     A `snapshot` replays a gig from where its controls stood, and `backing` is audio to add.
     No output appears unless all do.

@@ -50,7 +50,12 @@ class Endings:
         if form.ending or form.paused or form.is_counting_in:
             return
         rest_beats = (self._transport.next_frame - self._player_state.last_note) / self._transport.beat_frames
-        if form.beat == 0 and rest_beats < 2.5 and self._transport.is_slowing and self._slowed() > SLOWED_TO_END:
+        if (
+            form.beat == 0
+            and rest_beats < 2.5
+            and self._transport.is_slowing
+            and self._slowed() > SLOWED_TO_END
+        ):
             form.offer_ending(at_once=True)
         elif ends_by_itself and self._player_state.has_played and self._has_stopped(rest_beats):
             form.offer_ending()
@@ -58,14 +63,17 @@ class Endings:
     def last_beat_asked(self) -> None:
         transport = self._transport
         rest_beats = (transport.next_frame - self._player_state.last_note) / transport.beat_frames
-        if transport.source == "follow" and _EARLY_BEATS < rest_beats < self._form.beats + 1:
-            if transport.is_slowing or self._slowed() > SLOWED:
-                self.waits_until = transport.next_frame + WAIT_BEATS * transport.beat_frames
+        has_slowed = transport.is_slowing or self._slowed() > SLOWED
+        if transport.source == "follow" and has_slowed and _EARLY_BEATS < rest_beats < self._form.beats + 1:
+            self.waits_until = transport.next_frame + WAIT_BEATS * transport.beat_frames
 
     def is_last_chord(self, frame: int) -> bool:
         """Whether a note at this frame is the one that the last crash is waiting for."""
         transport = self._transport
-        return self.waits_until is not None and frame >= transport.next_frame - _EARLY_BEATS * transport.beat_frames
+        return (
+            self.waits_until is not None
+            and frame >= transport.next_frame - _EARLY_BEATS * transport.beat_frames
+        )
 
     def hear(self, frame: int) -> None:
         """The player goes on, so an ending that was only offered is taken back."""

@@ -59,7 +59,7 @@ class Song(Struct, frozen=True, kw_only=True):
     reactivity: Level = 0.6
     intensity: Level = 0.5
     personality: str = "default"
-    clock: Literal["fixed", "follow", "midi", "find"] = "fixed"
+    clock: Literal["fixed", "follow", "midi", "find", "link"] = "fixed"
     bend: Annotated[float, Meta(ge=0, le=0.5)] = 0.15
     phrase_bars: Annotated[int, Meta(ge=4, le=16, multiple_of=4)] = 8
     hear_form: bool = True

@@ -94,7 +94,9 @@ def _offer(branches: Records, used: int, cells: Records) -> int:
 
 
 @kernel
-def _begin(branch: Any, weight: float, metre: int, place: int, time: float, length: float, spread: float) -> None:
+def _begin(
+    branch: Any, weight: float, metre: int, place: int, time: float, length: float, spread: float
+) -> None:
     branch.weight = weight
     branch.metre = metre
     branch.place = place
@@ -108,7 +110,14 @@ def _begin(branch: Any, weight: float, metre: int, place: int, time: float, leng
 
 @kernel
 def _branch_out(
-    counts: Records, time: float, places: Floats, tempi: Floats, bars: Records, weights: Weights, out: Records, cells: Records
+    counts: Records,
+    time: float,
+    places: Floats,
+    tempi: Floats,
+    bars: Records,
+    weights: Weights,
+    out: Records,
+    cells: Records,
 ) -> int:
     used = 0
     for count in counts:
@@ -171,7 +180,15 @@ def advance(
             for tempo in range(TEMPI):
                 share = chance * tempi[tempo] / tempi.sum()
                 if share > 0.001:
-                    _begin(branches[used], weights.birth * share, metre, place, time, BEAT_LENGTHS_S[tempo], 0.025)
+                    _begin(
+                        branches[used],
+                        weights.birth * share,
+                        metre,
+                        place,
+                        time,
+                        BEAT_LENGTHS_S[tempo],
+                        0.025,
+                    )
                     used = _offer(branches, used, cells)
     costs = np.empty(used)
     for i in range(used):

@@ -1,4 +1,4 @@
-"""Describes one beat of the playing to the bar network: its four sixteenths, and how it repeats earlier beats.
+"""Describes one beat to the bar network: its four sixteenths, and how it repeats earlier beats.
 
 A change here needs that network to be fitted again: see `training.counting.fit_bars`.
 """
@@ -105,7 +105,14 @@ def _describe_repeats(memory: Any, bar: int, out: Floats) -> None:
 
 @kernel
 def describe_beat(
-    memories: Records, chords: Floats, time_s: float, beat_s: float, known: int, metre: int, bar: int, out: Floats
+    memories: Records,
+    chords: Floats,
+    time_s: float,
+    beat_s: float,
+    known: int,
+    metre: int,
+    bar: int,
+    out: Floats,
 ) -> None:
     """Fill `out` for the beat at `time_s`, in which `chords` were played. `bar` is the beats in a bar."""
     memory = memories[0]

@@ -42,7 +42,7 @@ class Count(NamedTuple):
         return alike and abs(self.beats_ahead_of(other)) < max(0.15, 0.075 / self.beat_s)
 
 
-def counted_as(beats: int, beat_note: int) -> tuple[int, int, float]:
+def counted_as(beats: int, beat_note: int) -> tuple[int, int, int]:
     """For a written metre: its kind, the beats counted in a bar, and the written beats in each of those."""
     if beats in (6, 9, 12) and (beat_note >= 8 or beats == 6):
         return {6: TWO, 9: THREE, 12: FOUR}[beats], beats // 3, 3

@@ -97,7 +97,7 @@ class Ear:
         return count.shifted(int(chances.argmax()))
 
     def watch(self, first: Count, guessed: bool) -> None:
-        """The drummer plays from the beat at which `first` stands. If not `guessed`, the player gave the count."""
+        """The drummer plays from the beat where `first` stands. Unless `guessed`, the player gave it."""
         self.watcher = Watcher(first.metre, first.beats, guessed and self.one_s is None)
         self._unheard = deque(self._chords, maxlen=RECALLED_CHORDS // 2)
         self._recount_s = 0.0

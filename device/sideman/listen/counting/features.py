@@ -1,7 +1,7 @@
-"""Describes the latest chord to the chord network, against the chords before it. Harmony is relative to its bass.
+"""Describes the latest chord to the chord network, against the chords before it.
 
-Each `_describe_` function writes its numbers at the start of `out`. A change here needs the network to be
-fitted again: see `training.counting.fit_chords`.
+Harmony is relative to the chord's bass. Each `_describe_` function writes at the start of `out`. A change
+here needs the network to be fitted again: see `training.counting.fit_chords`.
 """
 
 import math

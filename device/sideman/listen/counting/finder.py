@@ -117,7 +117,9 @@ class Finder:
     @property
     def found(self) -> Count | None:
         """The count, once it is sure enough to come in on."""
-        if self.out_of_time > MOST_OUT_OF_TIME or self.sureness < np.interp(self._in_time_s, ASKED_AT_S, ASKED):
+        if self.out_of_time > MOST_OUT_OF_TIME or self.sureness < np.interp(
+            self._in_time_s, ASKED_AT_S, ASKED
+        ):
             return None
         return self.pulse
 

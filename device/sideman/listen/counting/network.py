@@ -33,7 +33,7 @@ def _layers(path: Path) -> tuple[Singles, ...]:
 
 @kernel
 def _dense(layer: Singles, values: Singles) -> Singles:
-    """The layer has a row for each value, and last its bias. Adding whole rows vectorises without fastmath."""
+    """The layer has a row for each value, and last its bias. Whole rows vectorise without fastmath."""
     out = layer[len(values)].copy()
     for i in range(len(values)):
         value = values[i]

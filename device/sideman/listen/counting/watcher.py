@@ -83,7 +83,9 @@ class Watcher:
         odds = math.log((self._chances_of(best).sum() + _FLOOR) / (self._chances_of(drummer).sum() + _FLOOR))
         if abs(best.beat_s / drummer.beat_s - 1) > 0.06:  # at another tempo, places agree only by chance
             odds = max(odds, 3 * self.counter.support(best))
-        self._pulse_doubt = max(self._pulse_doubt + (min(odds, MOST_ODDS) - PULSE_TOLERATED) * span_beats, 0.0)
+        self._pulse_doubt = max(
+            self._pulse_doubt + (min(odds, MOST_ODDS) - PULSE_TOLERATED) * span_beats, 0.0
+        )
         if self._pulse_doubt < PULSE_ENOUGH * self._caution(drummer) or self.counter.support(best) < 0.5:
             return None
         return best

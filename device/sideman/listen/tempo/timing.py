@@ -33,7 +33,11 @@ def _noise(reading: Any, beats: float, manner: int, tuning: Any) -> tuple[float,
     """The variance that phase, lasting length and sway gain over `beats`."""
     seconds = min(beats, REST_BEATS) * reading.length
     if manner == SLOWING:
-        return tuning.slip_s[FREE] ** 2 * seconds, (tuning.slowing_wander * reading.length) ** 2 * seconds, 0.0
+        return (
+            tuning.slip_s[FREE] ** 2 * seconds,
+            (tuning.slowing_wander * reading.length) ** 2 * seconds,
+            0.0,
+        )
     return (
         tuning.slip_s[manner] ** 2 * seconds,
         (tuning.wander[manner] * reading.length) ** 2 * seconds,
