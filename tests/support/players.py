@@ -28,8 +28,9 @@ class Piece:
 class Session:
     """A follower driven as the engine drives it: each beat is fixed a lookahead before it sounds."""
 
-    def __init__(self, bpm: float, beats_per_bar: int = 4, **options: Any) -> None:
+    def __init__(self, bpm: float, beats_per_bar: int = 4, may_slow: bool = False, **options: Any) -> None:
         self.follower = Follower(bpm, beats_per_bar, 0.0, **options)
+        self.follower.may_slow = may_slow
         self.beats: list[float] = []
         self._next_s = 0.0
 

@@ -162,7 +162,7 @@ def test_the_engine_plays_the_beats_that_these_tests_see():
     music = piece([EIGHTHS] * 4 + [PUSHED] * 4, bpm=120, end_bpm=127)
     events = [midi(time_s, 0x90, int(pitch), 80) for time_s, pitch, _ in music.notes]
     beats = play(events, music.beats[-1] + 0.2, clock="follow").beats
-    assert [beat.time for beat in beats] == pytest.approx(follow(music), abs=0.001)
+    assert [beat.time for beat in beats] == pytest.approx(follow(music, may_slow=True), abs=0.001)
     assert [beat.beat for beat in beats] == [1, 2, 3, 4] * 8
 
 

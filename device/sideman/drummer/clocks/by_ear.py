@@ -21,7 +21,6 @@ NEW_SONG_FRAMES = 2 * RATE
 
 _CHORD_FRAMES = round(CHORD_S * RATE) + 1
 _LONG_PICKUP_BELOW_S = 0.36
-_TRUSTED_BARS = 8
 
 _warm_up = cache(ear.warm_up)
 
@@ -131,7 +130,11 @@ class ByEar:
             return None
         if counted_as(*metre)[:2] != (move.metre, move.beats):
             metre = self._written_metre(move)
-        return _next_place(move, metre, after)
+        place = _next_place(move, metre, after)
+        if place.beat == 0 and metre[0] > 1:  # there is no room for a fill, so lead into the bar line after
+            self._move = move
+            return None
+        return place
 
     def beat_played(self, place: Place) -> None:
         count = _count_of(place)
@@ -142,8 +145,7 @@ class ByEar:
         """The player says that `frame` is beat one. `drummer` is the next beat, already moved to agree."""
         self._move = None
         if drummer:
-            count = _count_of(drummer)
-            self.ear.told_one(count.time_s + _TRUSTED_BARS * count.beats * count.beat_s)
+            self.ear.told_one(_count_of(drummer))
         elif self.ear.finder:
             self.ear.one_s = frame / RATE
             self._plan_entry(now, self.ear.found)

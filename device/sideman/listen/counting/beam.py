@@ -41,7 +41,7 @@ COUNT = np.dtype(
         ("time_variance", np.float64),
         ("covariance", np.float64),
         ("length_variance", np.float64),
-        ("since", np.float64),  # when it was born
+        ("favoured_until", np.float64),  # a count that took the very first chord for beat one has a head start
         ("cell", np.int64),
         ("largest", np.float64),  # the weight of the heaviest branch merged into it
     ]
@@ -49,7 +49,7 @@ COUNT = np.dtype(
 
 
 class Weights(NamedTuple):
-    place_power: float = 0.7  # the network remembers, so its chances for successive chords overlap
+    place_power: float = 0.6  # the network remembers, so its chances for successive chords overlap
     tempo_power: float = 0.25
     jitter_s: float = 0.02
     slip_s: float = 0.012  # how far the phase wanders in a second
@@ -57,6 +57,8 @@ class Weights(NamedTuple):
     stray: float = 0.01
     birth: float = 0.002
     slip: float = 0.002
+    favour: float = 1.3  # at each chord
+    favour_s: float = 12.0
 
 
 @kernel(inline="always")
@@ -105,7 +107,7 @@ def _begin(
     branch.time_variance = 0.02**2
     branch.covariance = 0.0
     branch.length_variance = (spread * length) ** 2
-    branch.since = time
+    branch.favoured_until = -np.inf
 
 
 @kernel
@@ -129,6 +131,8 @@ def _branch_out(
         variance = count.time_variance + beats * (count.covariance + covariance) + weights.slip_s**2 * gap
         spread = variance + weights.jitter_s**2
         weight = count.weight * tempi[_tempo_class(count.length)]
+        if time < count.favoured_until:
+            weight *= weights.favour
         reach = min(3 * math.sqrt(spread) / count.length, 0.5)
         for slots in range(max(math.ceil((beats - reach) * SLOTS), 0), int((beats + reach) * SLOTS) + 1):
             place = (count.place + slots) % (bars[count.metre] * SLOTS)
@@ -189,6 +193,8 @@ def advance(
                         BEAT_LENGTHS_S[tempo],
                         0.025,
                     )
+                    if place == 0 and not len(counts):
+                        branches[used].favoured_until = time + weights.favour_s
                     used = _offer(branches, used, cells)
     costs = np.empty(used)
     for i in range(used):

@@ -33,7 +33,6 @@ class Counter:
         self.chances = np.zeros(OUTPUTS)
         """The network's, for the last chord."""
         self.best: Count | None = None
-        self.best_since_s = 0.0
         self.heard = 0
         self._metre = metre
         self._bars = np.array(_ANY_METRE)
@@ -66,7 +65,7 @@ class Counter:
         )
         self.best = None
         if len(self._counts):
-            _, metre, place, placed_s, length_s, _, _, _, self.best_since_s, _, _ = self._counts[0].item()
+            _, metre, place, placed_s, length_s, *_ = self._counts[0].item()
             beat = place / SLOTS + (time_s - placed_s) / length_s
             self.best = Count(metre, int(self._bars[metre]), time_s, beat, length_s)
 

@@ -21,6 +21,7 @@ from sideman.listen.tempo.model import Floats
 
 FORGET_S = 5.0
 """After this much silence between songs, what was played before is no part of the next."""
+TRUSTED_BARS = 8
 RECALLED_NOTES = 40
 RECALLED_CHORDS = 64
 RECALLED_BEATS = 24
@@ -98,14 +99,14 @@ class Ear:
 
     def watch(self, first: Count, guessed: bool) -> None:
         """The drummer plays from the beat where `first` stands. Unless `guessed`, the player gave it."""
-        self.watcher = Watcher(first.metre, first.beats, guessed and self.one_s is None)
+        self.watcher = Watcher(first.metre, first.beats, guessed)
         self._unheard = deque(self._chords, maxlen=RECALLED_CHORDS // 2)
         self._recount_s = 0.0
         self._known = PLAIN if guessed else TOLD_ONE
         if guessed:
             self._recall_beats(self.watcher.bars, first, first.time_s - first.beat_s / 2)
         if self.one_s is not None:
-            self._known = TOLD_ONE
+            self.told_one(first)
         self.one_s = None
 
     def add_beat(self, beat: Count) -> None:
@@ -118,10 +119,10 @@ class Ear:
             self._known = PLAIN
         self.watcher.bars.add_beat(beat.time_s, beat.beat_s, known)
 
-    def told_one(self, trusted_until_s: float) -> None:
+    def told_one(self, count: Count) -> None:
         """The player has put the drummer's bar line right."""
         if self.watcher:
-            self.watcher.trust(trusted_until_s)
+            self.watcher.trust(count.time_s + TRUSTED_BARS * count.beats * count.beat_s)
             self._known = TOLD_ONE
 
     def _recall_beats(self, bars: BarCounter, count: Count, until_s: float) -> None:

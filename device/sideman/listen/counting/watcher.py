@@ -15,14 +15,16 @@ from sideman.listen.counting.counter import Counter
 from sideman.listen.counting.places import ODD
 from sideman.listen.tempo.model import Floats
 
-PULSE_TOLERATED = 1.0  # log odds against the drummer's pulse that add no doubt
-PULSE_ENOUGH = 7.0  # log odds beyond that, times beats
-BAR_TOLERATED = 1.5  # the same for the bar line
-BAR_ENOUGH = 5.0
-CHORDS_SAY = 0.4  # the chord network's share in the odds on the bar line
+PULSE_TOLERATED = 1.3  # log odds against the drummer's pulse that add no doubt
+PULSE_ENOUGH = 11.0  # log odds beyond that, times beats
+BAR_TOLERATED = 1.2  # the same for the bar line
+BAR_ENOUGH = 3.0
+CHORDS_SAY = 0.2  # the chord network's share in the odds on the bar line
 MOST_ODDS = 5.0
 AFTER_A_STOP = 0.35  # of the usual doubt is enough
-GUESSED = 0.5  # and of the tolerance, while the drummer's own count is only a guess
+CREDITS = (0.3, 0.65)
+DISTRUST = (1.5, 0.0)  # more is tolerated in a song whose given bar lines the chord network could not hear
+GUESSED = 0.7  # is tolerated of either, while the drummer's own count is only a guess
 STOP_BEATS = 4.5
 RETURN_BEATS = 8
 _FLOOR = 0.004
@@ -36,6 +38,8 @@ class Watcher:
         self.counter = Counter(metre, beats)
         self.bars = BarCounter(metre, beats)
         self._guessed = guessed
+        self._credit = 0.5
+        self._credited_beats = 1.0
         self._pulse_doubt = 0.0
         self._bar_doubts = np.zeros(beats)
         self._chord_odds = np.zeros(beats)
@@ -82,9 +86,10 @@ class Watcher:
         self._rival = best
         odds = math.log((self._chances_of(best).sum() + _FLOOR) / (self._chances_of(drummer).sum() + _FLOOR))
         if abs(best.beat_s / drummer.beat_s - 1) > 0.06:  # at another tempo, places agree only by chance
-            odds = max(odds, 3 * self.counter.support(best))
+            odds = max(odds, 4.5 * self.counter.support(best))
+        tolerated = GUESSED if self._guessed else PULSE_TOLERATED
         self._pulse_doubt = max(
-            self._pulse_doubt + (min(odds, MOST_ODDS) - PULSE_TOLERATED) * span_beats, 0.0
+            self._pulse_doubt + (min(odds, MOST_ODDS) - tolerated) * span_beats, 0.0
         )
         if self._pulse_doubt < PULSE_ENOUGH * self._caution(drummer) or self.counter.support(best) < 0.5:
             return None
@@ -92,13 +97,17 @@ class Watcher:
 
     def _weigh_bar(self, drummer: Count, span_beats: float, judged_beats: int) -> Count | None:
         """Each array here has a value for the player being 0, 1, 2 and so on beats ahead."""
-        by_chord = np.log(self._chances_of(drummer) + _FLOOR)
+        chances = self._chances_of(drummer) + _FLOOR
+        if not self._bar_doubts.any():
+            self._credited_beats = min(self._credited_beats + span_beats, 32)
+            self._credit += span_beats / self._credited_beats * (chances[0] / chances.sum() - self._credit)
+        by_chord = np.log(chances)
         self._chord_odds += span_beats / 2 * (by_chord - by_chord[0] - self._chord_odds)
         if not judged_beats:
             return None
         by_bar = np.log(self.bars.chances_against(drummer) + _FLOOR)
         odds = np.minimum(by_bar - by_bar[0] + CHORDS_SAY * self._chord_odds, MOST_ODDS)
-        tolerated = BAR_TOLERATED * (GUESSED if self._guessed else 1.0)
+        tolerated = GUESSED if self._guessed else BAR_TOLERATED + np.interp(self._credit, CREDITS, DISTRUST)
         self._bar_doubts = np.maximum(self._bar_doubts + (odds - tolerated) * min(judged_beats, 2), 0.0)
         ahead = int(self._bar_doubts.argmax())
         if self._bar_doubts[ahead] < BAR_ENOUGH * self._caution(drummer) or odds[ahead] < odds.max():
