@@ -41,7 +41,10 @@ COUNT = np.dtype(
         ("time_variance", np.float64),
         ("covariance", np.float64),
         ("length_variance", np.float64),
-        ("favoured_until", np.float64),  # a count that took the very first chord for beat one has a head start
+        (
+            "favoured_until",
+            np.float64,
+        ),  # a count that took the very first chord for beat one has a head start
         ("cell", np.int64),
         ("largest", np.float64),  # the weight of the heaviest branch merged into it
     ]

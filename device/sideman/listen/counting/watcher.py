@@ -88,9 +88,7 @@ class Watcher:
         if abs(best.beat_s / drummer.beat_s - 1) > 0.06:  # at another tempo, places agree only by chance
             odds = max(odds, 4.5 * self.counter.support(best))
         tolerated = GUESSED if self._guessed else PULSE_TOLERATED
-        self._pulse_doubt = max(
-            self._pulse_doubt + (min(odds, MOST_ODDS) - tolerated) * span_beats, 0.0
-        )
+        self._pulse_doubt = max(self._pulse_doubt + (min(odds, MOST_ODDS) - tolerated) * span_beats, 0.0)
         if self._pulse_doubt < PULSE_ENOUGH * self._caution(drummer) or self.counter.support(best) < 0.5:
             return None
         return best
