@@ -52,7 +52,7 @@ CAVEATS = {
     "groove": "the descriptors of MIDI bars were tuned with the whole set in view",
     "performances/pop": f"{_SEEN_PERFORMANCES}, and so were the drummer's dynamics",
     "performances/jazz": _SEEN_PERFORMANCES,
-    "songs/rwc": "nothing was fitted to it, but the thresholds for moving the bar were set with its tuning part in view",
+    "songs/rwc": "a few thresholds were chosen with its tuning part in view",
     "recordings/drums": _SEEN_TRACKS,
     "recordings/songs": _SEEN_TRACKS,
     "recordings/band": _SEEN_TRACKS,

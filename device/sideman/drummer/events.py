@@ -10,7 +10,6 @@ from typing import NamedTuple
 from msgspec import Struct
 
 from sideman.drummer.choosing.personality.personality import Personality
-from sideman.drummer.orders.kinds import Order
 from sideman.dsp.sounds import Audio
 
 Value = float | str | None
@@ -83,7 +82,7 @@ class Bars(NamedTuple):
     late: int = 0
 
 
-Event = Midi | PortMidi | Onset | Control | Edit | Bars | Order
+Event = Midi | PortMidi | Onset | Control | Edit | Bars
 
 
 class Beat(Struct):
