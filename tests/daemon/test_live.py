@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import socket
 import stat
 import time
@@ -12,6 +13,7 @@ import pytest
 from sideman.base.errors import SidemanError
 from sideman.corpus.builtin import builtin_corpus
 from sideman.corpus.store import save
+from sideman.daemon import supervisor
 from sideman.daemon.control import server
 from sideman.daemon.control.client import ask
 from sideman.daemon.faults import Faults
@@ -20,6 +22,7 @@ from sideman.daemon.threads import Threads
 from sideman.drivers.pins import BUTTONS
 from sideman.drummer.choosing.personality.library import SHIPPED
 from sideman.drummer.control.controls import CONTROLS
+from sideman.drummer.feed.engine import FeedingEngine
 from tests.support.jack_rig import until
 
 
@@ -134,7 +137,7 @@ def test_the_controls_and_a_learned_pedal_outlive_a_restart(daemon, setlist):
     live = daemon()
     for control, value in (("song", "Ballad"), ("tempo", 75), ("play", None), ("learn", "fill")):
         ask({"do": "set", "control": control, "value": value})
-    live.host.poll_midi = lambda now: [(now, "piano", [0xB0, 67, 127])]
+    live.host.inbox.midi([(time.monotonic(), "piano", [0xB0, 67, 127])], time.monotonic())
     until(lambda: live.host.snapshot.learned)
     live.end()
     live = daemon()
@@ -153,25 +156,27 @@ def test_a_damaged_corpus_and_set_list_give_way_are_named_and_are_kept(daemon, h
     assert status()["state"] == "playing" and damaged.exists() and (home / "setlist.toml").exists()
 
 
-def test_the_watchdog_is_fed_only_while_the_engine_moves(daemon, private, monkeypatch):
+def test_the_watchdog_is_fed_only_while_blocks_are_made_and_an_engine_lasts(daemon, private, monkeypatch):
+    def assert_starved():
+        systemd.settimeout(0.7)
+        with pytest.raises(TimeoutError):
+            for _ in range(100):
+                systemd.recv(99)
+        systemd.settimeout(20)
+
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
         systemd.bind(str(private / "notify"))
         systemd.settimeout(20)
         monkeypatch.setenv("NOTIFY_SOCKET", str(private / "notify"))
         live = daemon()
         assert [systemd.recv(99) for _ in range(3)] == [b"READY=1", b"WATCHDOG=1", b"WATCHDOG=1"]
-        stall, release = os.pipe()
-        live.host.poll_midi = lambda now: os.read(stall, 1) and []
-        systemd.settimeout(0.6)
-        try:
-            with pytest.raises(TimeoutError):
-                for _ in range(15):
-                    systemd.recv(99)
-        finally:
-            live.host.poll_midi = lambda now: []
-            os.close(release)
-        systemd.settimeout(20)
-        assert systemd.recv(99) == b"WATCHDOG=1"
+        os.kill(live.player.pid, signal.SIGSTOP)
+        assert_starved()
+        assert systemd.recv(99) == b"WATCHDOG=1"  # from a new player process
+        monkeypatch.setattr(supervisor, "LONGEST_FRAMES", 48_000)
+        monkeypatch.setattr(FeedingEngine, "take_rows", lambda *_: 1 / 0)
+        os.kill(live.host.engine_pid, signal.SIGKILL)
+        assert_starved()
 
 
 def test_a_message_reaches_the_display_and_a_long_press_powers_off(daemon, sideman, pins, oled):

@@ -11,7 +11,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -20,7 +20,7 @@ import soundfile
 
 from sideman.base.errors import SidemanError
 from sideman.daemon.control.client import ask
-from sideman.drivers.realtime import set_priority
+from sideman.drivers.realtime import cpu_seconds_of, set_priority
 from sideman.dsp.sounds import Audio
 
 T = TypeVar("T")
@@ -215,12 +215,32 @@ class Box:
         """Turn a pot to a position, or close (1) or open (0) the switch on a GPIO."""
         print(what, value, file=self.process.stdin)
 
-    def resident_mb(self, field: str = "VmRSS") -> float:
-        """Without the JACK server's shared buffers, which a real card does not have."""
-        status = Path(f"/proc/{self.process.pid}/status").read_text()
-        whole, shared = (int(status.split(f"{name}:")[1].split()[0]) for name in (field, "RssShmem"))
-        return (whole - shared) / 1024
+    def processes(self) -> list[int]:
+        return family_of(self.process.pid)
+
+    def memory_mb(self) -> float:
+        """The proportional set size of all its processes together."""
+        rollups = (Path(f"/proc/{pid}/smaps_rollup").read_text() for pid in self.processes())
+        return sum(int(text.split("Pss:")[1].split()[0]) for text in rollups if text) / 1024
 
     def cpu_seconds(self) -> float:
-        fields = Path(f"/proc/{self.process.pid}/stat").read_text().rpartition(")")[2].split()
-        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+        return sum(map(cpu_seconds_of, self.processes()))
+
+
+def family_of(pid: int) -> list[int]:
+    """A process and all that descend from it."""
+    parents = {}
+    for stat in Path("/proc").glob("[0-9]*/stat"):
+        with suppress(OSError):
+            parents[int(stat.parent.name)] = int(stat.read_text().rpartition(")")[2].split()[1])
+    family = [pid]
+    for member in family:
+        family += [child for child, parent in parents.items() if parent == member]
+    return family
+
+
+def is_running(pid: int) -> bool:
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
+    except OSError:
+        return False

@@ -8,8 +8,7 @@ from msgspec.structs import replace
 from sideman.base.errors import SidemanError
 from sideman.daemon.boot import RunOptions, read_settings
 from sideman.daemon.first_start import announcing_compilation
-from sideman.daemon.live import Daemon, song_of
-from sideman.drivers import samples
+from sideman.daemon.live import Daemon, song_of, warm_up
 from sideman.drivers.systemd import is_service
 from sideman.drummer.engine import Engine
 from sideman.drummer.events import Control, Midi
@@ -52,7 +51,7 @@ def check(options: RunOptions) -> str:
     settings, _ = read_settings(options, forgiving=False)
     assets = load_assets(settings, forgiving=False, **options.song)
     listener.warm_up()
-    samples.warm_up()
+    warm_up()
     for fault in assets.faults:
         _log.warning("%s", fault)
     engine = Engine(assets)

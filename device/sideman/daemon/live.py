@@ -1,4 +1,4 @@
-"""The daemon: opens the drivers, connects them to the engine, and starts and stops the threads."""
+"""The daemon's main process: starts the player and the engine, and connects the other drivers to them."""
 
 from __future__ import annotations
 
@@ -19,19 +19,22 @@ from msgspec import structs
 from sideman.base.errors import SidemanError
 from sideman.base.paths import home
 from sideman.daemon import monitor
-from sideman.daemon.audio.engine_host import EngineHost
-from sideman.daemon.audio.loop import AudioLoop
-from sideman.daemon.audio.output import NoSoundCardError, Output
+from sideman.daemon.audio.output import NoSoundCardError
 from sideman.daemon.control.commands import Commands
 from sideman.daemon.control.runtime import make_runtime_folder
 from sideman.daemon.control.server import AlreadyRunningError, Server
+from sideman.daemon.engine.remote_host import RemoteHost
 from sideman.daemon.faults import Faults
 from sideman.daemon.peripherals import Peripherals
+from sideman.daemon.player import memory as shared
+from sideman.daemon.player import player
+from sideman.daemon.player.link import PlayerLink
 from sideman.daemon.settings import Settings
 from sideman.daemon.storage import reloader
 from sideman.daemon.storage.recorder import GigRecorder
 from sideman.daemon.storage.state import State
-from sideman.daemon.threads import Jobs, Threads
+from sideman.daemon.supervisor import Supervisor
+from sideman.daemon.threads import SWITCH_SECONDS, Threads
 from sideman.drivers import pins, realtime, samples, systemd
 from sideman.drummer.setup.assets import Assets, load_assets
 from sideman.dsp.sounds import RATE
@@ -41,11 +44,9 @@ if TYPE_CHECKING:
 
 __all__ = ["Daemon", "NoSoundCardError", "play"]
 
-SWITCH_SECONDS = 0.0005
-"""How long the audio thread may have to ask for the GIL. Python's own 5 ms is a whole block."""
 RING_FRAMES = 2 * RATE
 
-_THREADS_WITH_DRIVERS = {"audio", "MIDI out", "MIDI ports", "capture"}
+_THREADS_WITH_DRIVERS = {"MIDI out", "MIDI ports", "capture"}
 
 _log = logging.getLogger(__name__)
 
@@ -65,8 +66,15 @@ def song_of(part: PlayerInput) -> dict[str, Any]:
     return {"tempo": part.settings.song.tempo, "metre": part.settings.song.metre}
 
 
+def warm_up() -> None:
+    """Load all that the other processes need, so that each has it from the moment it is forked."""
+    samples.warm_up()
+    player.warm_up()
+    import_module("sideman.drummer.answers.responder")
+
+
 class Daemon:
-    """Entering it starts the threads; `run` then watches the engine until the end.
+    """Entering it starts the sound, the engine and the threads; `run` then watches the engine until the end.
 
     `overrides` are what the command line set in every song. No pot takes those at the start.
     """
@@ -84,7 +92,7 @@ class Daemon:
         read_settings: Callable[[], tuple[Settings, list[str]]] | None = None,
         power_off: Callable[[], None] = systemd.power_off,
     ) -> None:
-        samples.warm_up()
+        warm_up()
         self._seconds = seconds
         self._power_off = power_off
         self._leaving = False
@@ -93,26 +101,32 @@ class Daemon:
         self.faults = faults
         faults.replace("files", [*complaints, *assets.faults])
         self._threads = Threads(settings.audio.priority, faults)
-        self._jobs = Jobs()
         with ExitStack() as opened:
             self._server = self._listen(may_share=part is not None)
             if self._server:
                 opened.callback(self._server.close)
-            self.output = Output(settings.audio, faults)
-            opened.callback(self.output.close)
-            self.output.look()
-            if not self.output.card and not wait_for_card:
-                raise NoSoundCardError(f"no sound card: {self.output.why_none}")
+            realtime.settle_memory()
+            opened.callback(gc.unfreeze)
+            self.player = PlayerLink(settings.audio, assets, faults)
+            self.output = self.player
+            self.loop = self.player
+            processes = opened.enter_context(ExitStack())
+            processes.callback(self.player.close)
+            self._processes = processes
+            self.player.wait_for_first_look()
+            if not self.player.card and not wait_for_card:
+                raise NoSoundCardError(f"no sound card: {self.player.why_none}")
             runtime = self._server.path.parent if self._server else None
             self._state = None if part else State(runtime, settings, faults)
             snapshot = self._state.recall() if self._state else None
             self._gigs = GigRecorder(home() / "gigs", round(settings.gigs.keep_mb * 2**20), faults)
-            host = EngineHost(assets, self._jobs, faults, self._gigs, snapshot)
+            host = RemoteHost(assets, self.player, faults, self._gigs, snapshot, settings.audio.priority)
+            processes.callback(host.close)
             self.host = host
             self._monitor = monitor.Monitor(host, faults)
             host.part = part
             host.ends_with_part = seconds is None
-            self.loop = AudioLoop(host, self.output, settings.audio, faults)
+            self._supervisor = Supervisor(host, self.player, faults)
             reread = read_settings or (lambda: (settings, []))
             self._reloader = reloader.Reloader(reread, host, self._state, faults, overrides)
             self._commands = Commands(host, self.status, self._reloader.ask)
@@ -145,7 +159,8 @@ class Daemon:
             return None
 
     def __enter__(self) -> Daemon:
-        realtime.settle_memory()
+        realtime.give_back_memory()
+        gc.freeze()
         self._switch_seconds = sys.getswitchinterval()
         sys.setswitchinterval(SWITCH_SECONDS)
         threads = self._threads
@@ -155,12 +170,12 @@ class Daemon:
             self._locked = realtime.lock_memory()
         if threads.priority("audio") and not self._realtime:
             _log.info("real-time priority is not allowed here: other programs may make the sound drop out")
-        threads.start("solver", self._jobs.step)
+        self.host.start_engine()
+        self.player.start()
+        threads.start("supervisor", self._supervisor.step)
         self.peripherals.start(threads)
-        threads.start("card finder", self.output.look, 0.25)
-        threads.start("saving", self._save, 0.2)
+        threads.start("saving", self._save, 0.25)
         threads.start("reloading", self._reloader.step, reloader.PAUSE_SECONDS)
-        threads.start("audio", self.loop.step)
         if self._server:
             threads.start("control socket", self._server.step)
         self.faults.log()
@@ -171,6 +186,7 @@ class Daemon:
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         systemd.notify("STOPPING=1")
         stuck = self._threads.stop()
+        self._processes.close()
         if _THREADS_WITH_DRIVERS.isdisjoint(stuck):  # a stuck thread may still be using its driver
             self._opened.close()
         if "saving" not in stuck:
@@ -180,7 +196,6 @@ class Daemon:
         realtime.set_priority(0)
         realtime.unlock_memory()
         sys.setswitchinterval(self._switch_seconds)
-        gc.unfreeze()
 
     def run(self) -> None:
         """Until a signal, `leave`, or the end of the part or of the seconds."""
@@ -188,8 +203,6 @@ class Daemon:
             if threading.current_thread() is threading.main_thread():
                 handler_before = signal.signal(signal.SIGTERM, self.leave)
                 handlers.callback(signal.signal, signal.SIGTERM, handler_before)
-            # Imported after the start, but before a song: switching answers on must not read the disk.
-            import_module("sideman.drummer.answers.responder")
             while not self._leaving:
                 frames_left = self._frames_left()
                 if frames_left <= 0:
@@ -229,12 +242,17 @@ class Daemon:
         return {
             **engine,
             "settings_format": self.host.assets.settings.format,
-            "audio": str(self.output.card or ""),
+            "audio": self.player.card,
             **self.peripherals.status(),
             "seconds": round(self.host.frame / RATE, 3),
-            "underruns": self.loop.underruns,
-            "load": round(self.loop.load, 4),
-            "worst_block_ms": round(1000 * self.loop.worst_block_seconds, 3),
+            "underruns": self.player.underruns,
+            "load": round(self.player.load, 4),
+            "worst_block_ms": round(1000 * self.player.worst_block_seconds, 3),
+            "worst_delay_ms": round(1000 * float(self.player.memory.values[shared.WORST_DELAY_SECONDS]), 3),
+            "engine_pid": self.host.engine_pid,
+            "player_pid": self.player.pid,
+            "takeovers": self.host.takeovers,
+            "fallback_beats": int(self.player.memory.counts[shared.FALLBACK_BEATS]),
             "midi_dropped": self.host.inbox.dropped,
             "realtime": self._realtime,
             "memory_locked": self._locked,

@@ -1,14 +1,14 @@
 """Watches the engine from the main thread: tells systemd that it is running, and reports its troubles."""
 
-from sideman.daemon.audio.engine_host import EngineHost
+from sideman.daemon.audio.host import Host
 from sideman.daemon.faults import Faults
 from sideman.drivers import systemd
 
-PAUSE_SECONDS = 0.1
+PAUSE_SECONDS = 0.2
 
 
 class Monitor:
-    def __init__(self, host: EngineHost, faults: Faults) -> None:
+    def __init__(self, host: Host, faults: Faults) -> None:
         self._host = host
         self._faults = faults
         self._frame = -1
@@ -23,7 +23,7 @@ class Monitor:
         self._faults.log()
 
     def _notify_watchdog(self) -> None:
-        """systemd restarts the daemon if this stops, which it does when the engine makes no more audio."""
+        """systemd restarts the daemon if this stops: when no blocks are made, or no engine lasts."""
         frame = self._host.healthy_frame
         if frame != self._frame:
             self._frame = frame

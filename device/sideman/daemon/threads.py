@@ -1,6 +1,6 @@
-"""Starts the daemon's threads at their priorities, and queues the solver's jobs.
+"""Starts the threads of the daemon's processes at their priorities, and queues the solver's jobs.
 
-The threads share one GIL, and the audio thread can take it only from a thread that is running. So each is
+The threads of one process share a GIL, which can be taken only from a thread that is running. So each is
 real-time, a little below the audio: no other program can push one aside while it holds the GIL. The one
 exception is the thread that reloads between songs, whose seconds of work would starve the kernel's own
 sound threads.
@@ -14,9 +14,19 @@ from collections.abc import Callable
 from sideman.daemon.faults import Faults, where
 from sideman.drivers.realtime import set_priority
 
-STEPS_BELOW_AUDIO = {"audio": 0, "MIDI out": 1, "solver": 2, "capture": 3, "panel": 4}
+STEPS_BELOW_AUDIO = {
+    "audio": 0,
+    "MIDI out": 1,
+    "engine": 2,
+    "MIDI in": 2,
+    "solver": 3,
+    "capture": 3,
+    "panel": 4,
+}
 OTHERS_BELOW_AUDIO = 10
 HEAD_START_SECONDS = 0.003
+SWITCH_SECONDS = 0.0005
+"""How long a thread may have to ask for the GIL. Python's own 5 ms is a whole block."""
 
 
 class Threads:
@@ -60,9 +70,10 @@ class Threads:
 
 
 class Jobs:
-    """The solver's work, done in order away from the audio thread."""
+    """The solver's work, done in order on a thread of its own. `step` waits for a job for `wait_seconds`."""
 
-    def __init__(self) -> None:
+    def __init__(self, wait_seconds: float | None = 0.2) -> None:
+        self._wait_seconds = wait_seconds
         self._waiting: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
         self._submitted = 0
         self._done = 0
@@ -80,7 +91,7 @@ class Jobs:
 
     def step(self) -> None:
         try:
-            job = self._waiting.get(timeout=0.2)
+            job = self._waiting.get(timeout=self._wait_seconds)
         except queue.Empty:
             return
         try:

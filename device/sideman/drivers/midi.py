@@ -1,12 +1,12 @@
 """Reads from and sends to MIDI ports through python-rtmidi.
 
-Input is polled, not called back: RtMidi's own thread fills a bounded queue without the GIL, so a
-flood cannot hold up the audio, and its timestamps survive.
+Input is either polled, or delivered by RtMidi's own thread as each message comes.
 """
 
 import os
 import re
-from collections.abc import Iterable
+import time
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -96,6 +96,15 @@ class MidiPorts:
         if name.startswith(OWN_NAME) or _holds(name, self._ignore):
             return False
         return not self._inputs or _holds(name, self._inputs)
+
+    def deliver_to(self, hear: Callable[[list[tuple[float, str, list[int]]], float], None]) -> None:
+        """From the next `scan` on, call `hear` at once with what `poll` would give, and the time."""
+
+        def deliver(received: tuple[list[int], float], name: str) -> None:
+            now = time.monotonic()
+            hear([(now, name, received[0])], now)
+
+        self._in.deliver = deliver
 
     def poll(self, now: float) -> list[tuple[float, str, list[int]]]:
         """The time, port and bytes of each message since the last poll. Never waits."""

@@ -5,6 +5,7 @@ sequencer's slots.
 """
 
 import threading
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -13,6 +14,7 @@ import rtmidi
 from sideman.drivers.midi_wiring import Wiring
 
 _PORT = "port"
+_CALLBACK_SECONDS = 0.005
 
 
 class Link:
@@ -38,6 +40,8 @@ class Links:
         self.present: list[str] = []
         """Every port that the last scan saw, wanted or not."""
         self.using = threading.Lock()
+        self.deliver: Callable[[tuple[list[int], float], str], None] | None = None
+        """For inputs: RtMidi's callback, which is also given the port's name."""
 
     def _new(self, number: int) -> Link:
         name = f"{self._prefix} {number}"
@@ -67,6 +71,8 @@ class Links:
             self._spare.append(link)
             link.client.close_port()
         else:
+            if self.deliver:
+                link.client.set_callback(self.deliver, name)
             self.open = {**self.open, name: link}
 
     def _close(self, name: str) -> None:
@@ -74,6 +80,10 @@ class Links:
         with self.using:
             self.open = {other: each for other, each in self.open.items() if other != name}
         self._spare.append(link)
+        if self.deliver:
+            # Closing keeps the GIL and waits for RtMidi's thread, which must not then be waiting for the GIL.
+            link.client.cancel_callback()
+            time.sleep(_CALLBACK_SECONDS)
         link.client.close_port()
         if isinstance(link.client, rtmidi.MidiIn):
             while link.client.get_message():  # the next device must not inherit these

@@ -73,6 +73,7 @@ class _Stream:
         self.is_hardware: bool = info["card_no"] >= 0
         self._buffer_size: int = info["buffer_size"]
         self.buffer_frames = self._buffer_size * RATE // self.rate
+        self.period_frames: int = info["period_size"] * RATE // self.rate
         if self.format not in samples.FORMATS or info["access_type"] != "RW_INTERLEAVED":
             self.close()
             raise CardError(f"offers only {self.format}, {info['access_type']}; put plug: before its name")
@@ -110,6 +111,28 @@ class Playback(_Stream):
         super().__init__(alsaaudio.PCM_PLAYBACK, name, 2, period_frames, periods)
         # Better qualities than LQ give their output in bursts as long as the whole buffer.
         self._resampler = soxr.ResampleStream(RATE, self.rate, 2, quality="LQ") if self.rate != RATE else None
+        self.takes_16_bit_stereo = (self.rate, self.format, self.channels) == (RATE, "S16_LE", 2)
+        """Whether audio in that form can be written with no `encode`."""
+        self._room_frames = self.buffer_frames
+        """What `wait_for_room` last left over."""
+
+    def wait_for_room(self, frames: int) -> int:
+        """Wait until so many frames can be written. Return how many can, or less than 0 after an underrun."""
+        room_frames = self._room_frames
+        deadline = 0.0
+        try:
+            while True:
+                if room_frames < frames:
+                    deadline = deadline or time.monotonic() + STALL_SECONDS
+                    self._wait(deadline)
+                free = self._pcm.avail()
+                room_frames = free * RATE // self.rate
+                if free < 0 or room_frames >= min(frames, self.period_frames):
+                    break
+        except alsaaudio.ALSAAudioError as error:
+            raise _card_error(error) from None
+        self._room_frames = self.buffer_frames if free < 0 else room_frames - frames
+        return room_frames
 
     def encode(self, audio: Audio) -> bytes:
         """The next stereo frames in the card's form."""

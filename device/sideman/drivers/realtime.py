@@ -1,9 +1,10 @@
-"""Real-time priority and locked memory, where the system allows them."""
+"""Real-time priority and locked memory, where the system allows them, and processor time."""
 
 import ctypes
 import gc
 import os
 import resource
+import time
 from contextlib import suppress
 
 _MCL_CURRENT = 1
@@ -25,11 +26,29 @@ def set_priority(priority: int) -> bool:
     return False
 
 
+def cpu_seconds_of(pid: int) -> float:
+    """The processor time that all of a process's threads have used; 0 if it has gone."""
+    clock = ctypes.c_int()
+    with suppress(OSError):
+        if not ctypes.CDLL(None).clock_getcpuclockid(pid, ctypes.byref(clock)):
+            return time.clock_gettime(clock.value)
+    return 0.0
+
+
+def has_priority() -> bool:
+    return os.sched_getscheduler(0) != os.SCHED_OTHER
+
+
 def settle_memory() -> None:
     """Give back what loading left over, and exempt the rest from garbage collection, which is slow."""
     gc.unfreeze()
-    gc.collect()
+    give_back_memory()
     gc.freeze()
+
+
+def give_back_memory() -> None:
+    """Quick after `settle_memory`, as it looks only at what has been made since."""
+    gc.collect()
     with suppress(AttributeError):  # only glibc has it
         ctypes.CDLL(None).malloc_trim(0)
 

@@ -28,14 +28,14 @@ def encode(audio: Audio, form: str, channels: int) -> bytes:
     if not bits:
         return audio.astype("<f4").tobytes()
     whole = np.empty(audio.size, np.int16 if width == 2 else np.int32)
-    _round(audio.ravel(), 2.0 ** (bits - 1), whole)
+    round_samples(audio.ravel(), 2.0 ** (bits - 1), whole)
     if width == 3:
         return whole.view(np.uint8).reshape(-1, 4)[:, :3].tobytes()
     return whole.tobytes()
 
 
 @kernel
-def _round(audio: Audio, scale: float, whole: NDArray[Any]) -> None:
+def round_samples(audio: Audio, scale: float, whole: NDArray[Any]) -> None:
     for i in range(len(audio)):
         whole[i] = min(max(np.rint(audio[i] * scale), -scale), scale - 1)
 

@@ -32,7 +32,6 @@ def _run_at_once(job: Callable[[], None]) -> None:
 class Engine:
     def __init__(self, assets: Assets, submit: Submit | None = None, frame: int = 0) -> None:
         """`submit` runs the solver's jobs; without it they run in place."""
-        drummer = assets.settings.drummer
         self.frame = frame
         """The first frame of the next block."""
         self._now = frame
@@ -40,10 +39,7 @@ class Engine:
         self.notice = ""
         self._notices = 0
         self._assets = assets
-        self._mixer = Mixer(
-            assets.bank.sounds, drummer.voices, frame, gain(drummer.volume), room=drummer.room, compress=True
-        )
-        self._scheduler = Scheduler(assets.bank, self._mixer, seed=drummer.seed)
+        self._scheduler = self._make_scheduler()
         self._beat_loop = BeatLoop(assets, self._scheduler, submit or _run_at_once, self._complain)
         self._actions = Actions(assets, self._beat_loop, self._scheduler)
         self._router = EventRouter(assets, self._beat_loop, self._actions, self._scheduler, self._complain)
@@ -51,6 +47,22 @@ class Engine:
         self._order = count()
         self.lookahead_frames = self._beat_loop.lookahead_frames
         self._beat_loop.stop(frame, dead=False)
+
+    def _make_scheduler(self) -> Scheduler:
+        bank = self._assets.bank
+        drummer = self._assets.settings.drummer
+        self._mixer = Mixer(
+            bank.sounds, drummer.voices, self.frame, gain(drummer.volume), room=drummer.room, compress=True
+        )
+        return Scheduler(bank, self._mixer, seed=drummer.seed)
+
+    @property
+    def due(self) -> float:
+        """The frame at which there is next something to do, unless an event comes first."""
+        event_due = self._events[0][0] if self._events else math.inf
+        return min(
+            event_due, self._actions.footswitch.hold_due, self._beat_loop.due, self._beat_loop.answers.due
+        )
 
     def send(self, event: Event) -> None:
         heapq.heappush(self._events, (event.frame, next(self._order), event))
@@ -117,20 +129,15 @@ class Engine:
         """Do everything that is due before `end`, in order of time."""
         beat_loop = self._beat_loop
         footswitch = self._actions.footswitch
-        while True:
-            event_due = self._events[0][0] if self._events else math.inf
-            hold_due = footswitch.hold_due
-            beat_due = beat_loop.due
-            due = min(event_due, hold_due, beat_due, beat_loop.answers.due)
-            if due >= end:
-                return
+        while (due := self.due) < end:
             self._now = max(self._now, math.floor(due))
-            if due == event_due:
+            beat_loop.scenes.now = self._now
+            if self._events and due == self._events[0][0]:
                 _, _, event = heapq.heappop(self._events)
                 self._hear(event)
-            elif due == hold_due:
+            elif due == footswitch.hold_due:
                 self._actions.apply(footswitch.hold(), self._now)
-            elif due == beat_due:
+            elif due == beat_loop.due:
                 beat_loop.step(self._now)
             else:
                 beat_loop.answers.play(self._now)

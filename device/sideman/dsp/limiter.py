@@ -24,23 +24,31 @@ _STATE = np.dtype(
         ("gain_sum", np.float64),  # of `gains`
         ("held_gain", np.float64),  # the lowest of `needs`
         ("hold_frames", np.int64),  # until that has to be looked for again
-    ]
+        ("delayed", np.float32, (AHEAD_FRAMES, 2)),
+        ("needs", np.float32, (_SPAN,)),
+        ("gains", np.float32, (_SPAN,)),
+    ],
+    align=True,
 )
 
 
 @kernel
-def _limit(block: Audio, delayed: Audio, needs: Audio, gains: Audio, states: NDArray[np.void]) -> None:
-    state = states[0]
-    for i in range(len(block)):
-        left = block[i, 0]
-        right = block[i, 1]
+def limit(limiters: NDArray[np.void], audio: Audio) -> None:
+    """Limit interleaved `audio` in place."""
+    state = limiters[0]
+    delayed = state["delayed"]
+    needs = state["needs"]
+    gains = state["gains"]
+    for i in range(len(audio) // 2):
+        left = audio[2 * i]
+        right = audio[2 * i + 1]
         peak = max(abs(left), abs(right))
         gain = np.float32(1)
         if peak > CEILING or state["calm_frames"] < _SPAN:
             gain = np.float32(_next_gain(peak, needs, gains, state))
         slot = state["delay_slot"]
-        block[i, 0] = delayed[slot, 0] * gain
-        block[i, 1] = delayed[slot, 1] * gain
+        audio[2 * i] = delayed[slot, 0] * gain
+        audio[2 * i + 1] = delayed[slot, 1] * gain
         delayed[slot, 0] = left
         delayed[slot, 1] = right
         state["delay_slot"] = (slot + 1) % AHEAD_FRAMES
@@ -73,17 +81,21 @@ def _next_gain(peak: float, needs: Audio, gains: Audio, state: np.void) -> float
     return state["gain_sum"] / _SPAN
 
 
+def resting_limiter() -> NDArray[np.void]:
+    state = np.zeros(1, _STATE)
+    state["calm_frames"] = _SPAN
+    state["gain_sum"] = _SPAN
+    for name in ("gain", "held_gain", "needs", "gains"):
+        state[name] = 1
+    return state
+
+
 class Limiter:
     def __init__(self) -> None:
-        self._delayed = np.zeros((AHEAD_FRAMES, 2), np.float32)
-        self._needs = np.ones(_SPAN, np.float32)
-        self._gains = np.ones(_SPAN, np.float32)
-        self._state = np.zeros(1, _STATE)
-        self._state["calm_frames"] = _SPAN
-        self._state["gain"] = 1
-        self._state["gain_sum"] = _SPAN
-        self._state["held_gain"] = 1
+        self._state = resting_limiter()
 
     def process(self, block: Audio) -> None:
         """Limit `(frames, 2)` in place, delaying it by `AHEAD_FRAMES`."""
-        _limit(block, self._delayed, self._needs, self._gains, self._state)
+        audio = block.reshape(-1).copy()
+        limit(self._state, audio)
+        block[:] = audio.reshape(-1, 2)

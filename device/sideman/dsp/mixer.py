@@ -4,65 +4,52 @@ Commands are numbers, and carry the frame at which they act, so the samples do n
 The mixer works `AHEAD_FRAMES` ahead of what it returns, which lets the limiter see a peak coming at no delay.
 """
 
-import heapq
-from itertools import count
-
 import numpy as np
-from numpy.typing import NDArray
 
 from sideman.base.jit import kernel
-from sideman.dsp.compressor import compress
-from sideman.dsp.limiter import AHEAD_FRAMES, Limiter
-from sideman.dsp.room import ROOM, add_room, set_room
+from sideman.dsp.commands import COLUMNS, Commands, Rows, enqueue
+from sideman.dsp.limiter import AHEAD_FRAMES, resting_limiter
+from sideman.dsp.mixing import MIXED, QUEUED, MixerState, mix_block
+from sideman.dsp.room import ROOM
 from sideman.dsp.sounds import Audio, Sounds
 from sideman.dsp.voices import STEAL_FRAMES as STEAL_FRAMES
-from sideman.dsp.voices import VOICE, add_voices, release_voices, start_voice
+from sideman.dsp.voices import VOICE
 
-_PLAY, _PLAY_DRY, _RELEASE, _VOLUME, _ROOM = range(5)
-_VOLUME_STEP = 1 / 960
+QUEUE_ROWS = 2048
+_BEFORE_ALL = -(2**52)
 _NOTHING = np.zeros(0, np.float32)
+_NO_COMMANDS = np.zeros((0, COLUMNS))
+
+
+def new_state(
+    sounds: Sounds, voices: int, frame: int, volume: float, room: float, compress: bool
+) -> MixerState:
+    """A silent mixer that mixes `frame` next."""
+    state = MixerState(
+        counts=np.array([frame, 1, voices], np.int64),
+        queue=np.zeros((QUEUE_ROWS, COLUMNS)),
+        pool=np.require(sounds.pool, requirements="CW").reshape(-1),
+        sounds=np.require(sounds.index, requirements="CW"),
+        voices=np.zeros(3 * voices, VOICE),
+        room=np.zeros(1, ROOM),
+        compressor=np.zeros(1, np.float32) if compress else _NOTHING,
+        volume=np.full(2, volume, np.float64),
+        limiter=resting_limiter(),
+    )
+    opening = Commands(sounds)
+    opening.set_room(_BEFORE_ALL, room)
+    state.queue[0] = opening.posted[0]
+    return state
 
 
 @kernel
-def _mix(
-    pool: NDArray[np.int16],
-    voices: NDArray[np.void],
-    rooms: NDArray[np.void],
-    compressor: NDArray[np.float32],
-    volume: NDArray[np.float64],
-    extra: Audio,
-    out: Audio,
-) -> None:
-    """Fill `out`, which is silent and interleaved like `pool`. `compressor` and `extra` may be empty."""
-    sounded = add_voices(pool, voices, np.bool_(False), out)
-    if sounded or rooms[0]["awake_frames"]:
-        add_room(rooms, out)
-        sounded = True
-    if len(compressor) and (sounded or compressor[0]):
-        compress(compressor, out)
-    add_voices(pool, voices, np.bool_(True), out)
-    for i in range(len(extra)):
-        out[i] += extra[i]
-    _apply_volume(volume, out)
+def _render(mixer: MixerState, posted: Rows, extra: Audio, out: Audio) -> None:
+    for command in posted:
+        mixer.counts[QUEUED] = enqueue(mixer.queue, mixer.counts[QUEUED], command)
+    mix_block(mixer, extra, out)
 
 
-@kernel(inline="always")
-def _apply_volume(volume: NDArray[np.float64], out: Audio) -> None:
-    """`volume[0]` glides towards `volume[1]`."""
-    level = volume[0]
-    wanted = volume[1]
-    if level == wanted:
-        for i in range(len(out)):
-            out[i] *= np.float32(level)
-        return
-    for i in range(len(out) // 2):
-        level = min(max(wanted, level - _VOLUME_STEP), level + _VOLUME_STEP)
-        out[2 * i] *= np.float32(level)
-        out[2 * i + 1] *= np.float32(level)
-    volume[0] = level
-
-
-class Mixer:
+class Mixer(Commands):
     def __init__(
         self,
         sounds: Sounds,
@@ -73,112 +60,49 @@ class Mixer:
         compress: bool = False,
     ) -> None:
         """`room` is from 0, which is dry, to 1."""
+        super().__init__(sounds)
         self.frame = frame
         """The frame that `render` returns next."""
-        self._index = sounds.index
-        self._leads = sounds.index["lead"]
-        self._pool = np.ascontiguousarray(sounds.pool).reshape(-1)
-        self._limit = voices
-        self._voices = np.zeros(3 * voices, VOICE)
-        self._room = np.zeros(1, ROOM)
-        set_room(self._room, float(room))
-        self._compressor = np.zeros(1, np.float32) if compress else _NOTHING
-        self._volume = np.full(2, volume, np.float64)
-        self._limiter = Limiter()
-        self._mixed = frame
-        self._order = count()
-        self._commands: list[tuple[int, int, int, int, float, int, float]] = []
-        """A heap of the arguments of `_obey`: the earliest frame first, then in order of posting."""
+        self._state = new_state(sounds, voices, frame, volume, room, compress)
 
     @property
     def volume(self) -> float:
-        return float(self._volume[1])
+        return float(self._state.volume[1])
 
     @volume.setter
     def volume(self, gain: float) -> None:
-        self.set_volume(self._mixed, gain)
+        self.set_volume(self._state.counts[MIXED], gain)
 
     @property
     def sounding(self) -> int:
         """How many voices are playing or fading."""
-        return int(np.count_nonzero(self._voices["left"]))
-
-    def play(
-        self, sound: int, frame: int, gain: float, tag: int = 0, cents: float = 0.0, dry: bool = False
-    ) -> None:
-        """Put a sound's attack at `frame`. One that is already due plays at once.
-
-        `cents` retunes it, by a semitone at most. A `dry` sound passes by the room and the compressor.
-        """
-        action = _PLAY_DRY if dry else _PLAY
-        self._post(frame - int(self._leads[sound]), action, sound, gain, tag, cents)
-
-    def release(self, tag: int, frame: int, fade_frames: int) -> None:
-        """Fade out the sounds that were played with this tag."""
-        self._post(frame, _RELEASE, fade_frames, 0.0, tag)
-
-    def set_volume(self, frame: int, gain: float) -> None:
-        self._post(frame, _VOLUME, 0, gain, 0)
-
-    def set_room(self, frame: int, amount: float) -> None:
-        self._post(frame, _ROOM, 0, amount, 0)
+        return int(np.count_nonzero(self._state.voices["left"]))
 
     def render(self, frames: int, extra: Audio | None = None) -> Audio:
         """The next frames. `extra` joins them before the volume and limiter, `AHEAD_FRAMES` later."""
         self.frame += frames
-        first = self._mixed
-        end = self.frame + AHEAD_FRAMES
-        block = np.zeros((end - first, 2), np.float32)
-        flat = block.reshape(-1)
+        block = np.zeros((self.frame + AHEAD_FRAMES - self._state.counts[MIXED], 2), np.float32)
         flat_extra = _NOTHING
         if extra is not None:
             padded = np.zeros_like(block)
             padded[len(block) - frames :] = extra
             flat_extra = padded.reshape(-1)
-        commands = self._commands
-        while self._mixed < end:
-            while commands and commands[0][0] <= self._mixed:
-                self._obey(*heapq.heappop(commands))
-            until = end
-            if commands:
-                until = min(commands[0][0], end)
-            span = slice(2 * (self._mixed - first), 2 * (until - first))
-            _mix(
-                self._pool,
-                self._voices,
-                self._room,
-                self._compressor,
-                self._volume,
-                flat_extra[span],
-                flat[span],
-            )
-            self._mixed = until
-        self._limiter.process(block)
+        posted = self._take_posted()
+        _render(self._state, posted, flat_extra, block.reshape(-1))
         return block[len(block) - frames :]
 
-    def _post(self, frame: int, action: int, number: int, level: float, tag: int, cents: float = 0.0) -> None:
-        command = (int(frame), next(self._order), action, int(number), float(level), int(tag), float(cents))
-        heapq.heappush(self._commands, command)
-
-    def _obey(
-        self, frame: int, _order: int, action: int, number: int, level: float, tag: int, cents: float
-    ) -> None:
-        """`number` is the sound to play, or the frames of a release's fade."""
-        if action in (_PLAY, _PLAY_DRY):
-            skip = min(self._mixed - frame, int(self._leads[number]))
-            dry = action == _PLAY_DRY
-            start_voice(self._voices, self._limit, self._index, number, level, skip, tag, cents, dry)
-        elif action == _RELEASE:
-            release_voices(self._voices, tag, number)
-        elif action == _ROOM:
-            set_room(self._room, level)
-        else:
-            self._volume[1] = level
+    def _take_posted(self) -> Rows:
+        """Also makes room for them in the queue."""
+        if not self.posted:
+            return _NO_COMMANDS
+        posted = np.array(self.posted, np.float64)
+        self.posted.clear()
+        queue = self._state.queue
+        if self._state.counts[QUEUED] + len(posted) > len(queue):
+            self._state = self._state._replace(queue=np.concatenate([queue, posted]))
+        return posted
 
 
 def warm_up(sounds: Sounds) -> None:
-    """Load the kernels, so that no block waits for one."""
-    mixer = Mixer(sounds)
-    mixer.play(0, 0, 1.0)
-    mixer.release(0, 1, 1)
-    mixer.render(4)
+    """Load the kernel, so that no block waits for it."""
+    Mixer(sounds).render(4)

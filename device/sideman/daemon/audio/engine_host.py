@@ -1,30 +1,27 @@
-"""Runs the engine on the audio thread: gives it events, and passes on its audio, MIDI and status.
+"""Runs the engine and its mixer in the caller's own thread, a block at a time.
 
-Only the audio thread touches the engine. Other threads write to the inbox, and read `status`, `snapshot`
-and `beats`, which are replaced whole. If the engine itself raises, a new one takes over the same song.
+It is for a program that drives the audio loop itself. `sideman run` gives each a process of its own.
+If the engine raises, a new one takes over the same song from a downbeat.
 """
 
 from __future__ import annotations
 
 import time
-from collections import deque
-from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
-from msgspec.structs import replace
 
-from sideman.daemon.audio.inbox import Inbox
+from sideman.daemon.audio.host import SLIPPED, Host, without_dropped_song
+from sideman.daemon.audio.part_events import PartEvents
 from sideman.daemon.audio.timeline import OutputTimeline
 from sideman.daemon.faults import Faults, where
 from sideman.daemon.storage.recorder import GigRecorder
 from sideman.daemon.threads import Jobs
 from sideman.drummer.engine import Engine
-from sideman.drummer.events import Bars, Beat, Control, Event, Midi, Snapshot
+from sideman.drummer.events import Event, Snapshot
 from sideman.dsp.sounds import RATE, Audio
 
 if TYPE_CHECKING:
-    from sideman.drummer.offline.input import PlayerInput
     from sideman.drummer.setup.assets import Assets
 
 SLICE_FRAMES = 256
@@ -34,7 +31,7 @@ RESTART_FRAMES = RATE // 2
 """A failed engine is replaced at once, but no more often than this."""
 
 
-class EngineHost:
+class EngineHost(Host):
     def __init__(
         self,
         assets: Assets,
@@ -43,27 +40,11 @@ class EngineHost:
         gigs: GigRecorder,
         snapshot: Snapshot | None = None,
     ) -> None:
-        self.timeline = OutputTimeline()
-        self.inbox = Inbox(faults)
+        super().__init__(assets, faults, OutputTimeline())
         self._jobs = jobs
-        self._faults = faults
         self._gigs = gigs
-        self.poll_midi: Callable[[float], list[tuple[float, str, list[int]]]] = lambda now: []
-        self.send_midi: Callable[[list[Midi]], None] = lambda messages: None
         self.frame = 0
-        self.healthy_frame = 0
-        """Like `frame`, but it stands still while the engine is failing."""
-        self.beats: tuple[Beat, ...] = ()
-        self.applied = 0
-        """The last inbox ticket that `status` reflects."""
-        self.next_assets: tuple[Assets, Callable[[Snapshot], Snapshot]] | None = None
-        """Swapped in when the drummer is stopped. The function says which controls to keep."""
-        self.part: PlayerInput | None = None
-        """Started in the next block that is heard."""
-        self.ends_with_part = True
-        self.part_ends: int | None = None
-        self._part_events: deque[Event] = deque()
-        self._downbeat = 0
+        self._part_events: PartEvents | None = None
         self._restart_after = 0
         self._thinning = 0.0
         self._failed = False
@@ -71,9 +52,8 @@ class EngineHost:
 
     def _start_engine(self, assets: Assets, snapshot: Snapshot | None) -> None:
         engine = Engine(assets, self._jobs.submit, self.frame)
-        if snapshot and snapshot.song and all(song.name != snapshot.song for song in assets.songs):
-            snapshot = replace(snapshot, song="")  # a new set list has dropped it, which is no fault
         if snapshot:
+            snapshot = without_dropped_song(snapshot, assets)
             engine.restore(snapshot)
         self.assets = assets
         self._engine = engine
@@ -94,14 +74,6 @@ class EngineHost:
             self._thinning = amount
             self._engine.thin_scene(amount)
 
-    def sounding_beat(self, now: float) -> tuple[Beat, float] | None:
-        """The last beat to have reached the loudspeaker, and how many seconds ago."""
-        seconds = self.timeline.frame_at(now) / RATE
-        for beat in reversed(self.beats):
-            if beat.time <= seconds:
-                return beat, seconds - beat.time
-        return None
-
     def render(self, frames: int, heard: bool = True) -> Audio:
         """The next frames. Those not `heard` only keep the place, so the player's events wait."""
         if frames > SLICE_FRAMES:
@@ -116,7 +88,7 @@ class EngineHost:
             if not self._failed:
                 return self._render(frames, heard)
         except Exception as error:
-            self._faults.report("engine", "The drummer slipped and came back in", where(error), brief=True)
+            self._faults.report("engine", SLIPPED, where(error), brief=True)
             self._failed = True
         self.frame = end
         return np.zeros((frames, 2), np.float32)
@@ -128,9 +100,9 @@ class EngineHost:
             self._start_engine(assets, keep(self._engine.snapshot()))
         if heard:
             self._listen(frames)
-        while self._part_events and self._downbeat + self._part_events[0].frame < self.frame + frames:
-            event = self._part_events.popleft()
-            self._send(event._replace(frame=max(self._downbeat + event.frame, self.frame)))
+        if self._part_events:
+            for event in self._part_events.take(self.frame, self.frame + frames):
+                self._send(event)
         block = self._engine.process(frames)
         self.frame += frames
         self.healthy_frame = self.frame
@@ -143,20 +115,11 @@ class EngineHost:
             self._gigs.advance(self.frame, self.snapshot)
         return block.audio
 
-    def _start_part(self, part: PlayerInput) -> None:
-        self._downbeat = self.frame + self._engine.lookahead_frames
-        self._part_events = deque(part.events)
-        self.part_ends = self._downbeat + part.frames
-        self.part = None
-        if self.ends_with_part:
-            self._engine.finish_at(self.part_ends - RATE // 50)
-        if part.bars:
-            self._send(Bars(self.frame, part.bars, self._engine.lookahead_frames))
-        self._send(Control(self.frame, "play"))
-
     def _listen(self, frames: int) -> None:
         if self.part:
-            self._start_part(self.part)
+            self._part_events = PartEvents(self.part, self._engine, self.ends_with_part)
+            self.part_ends = self._part_events.end
+            self.part = None
         now = time.monotonic()
         self.inbox.midi(self.poll_midi(now), now)
         for moment, event in self.inbox.take(frames / RATE):

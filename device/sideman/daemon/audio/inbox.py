@@ -1,13 +1,13 @@
-"""Queues MIDI, onsets and controls for the engine, and limits their rate so that no block is made late.
+"""Queues MIDI, onsets and controls for the engine, and limits their rate so that it is never swamped.
 
 Each MIDI port has a rate limit well above what a player can send. Messages beyond it are dropped
-unread, so a device that floods its port delays neither the audio nor the other ports.
+unread, so a device that floods its port delays neither the beat nor the other ports.
 """
 
 import itertools
 import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from sideman.daemon.faults import Faults
 from sideman.drummer.events import Control, Edit, Event, Midi, Onset, PortMidi
@@ -52,27 +52,32 @@ class Inbox:
         self.taken = 0
         """The ticket of the last control that the engine was given."""
         self.dropped = 0
+        self.on_arrival: Callable[[], None] = lambda: None
+        """Called on the thread that has just queued something."""
 
     def control(self, name: str, value: float | str | None = None, moment: float | None = None) -> int:
         """Queue a control from any thread, and return its ticket."""
         return self.command(Control(0, name, value), moment)
 
     def command(self, event: Control | Edit, moment: float | None = None) -> int:
-        ticket = next(self._tickets)
         if moment is None:
             moment = time.monotonic()
+        ticket = next(self._tickets)
         self._controls.append((ticket, moment, event))
+        self.on_arrival()
         return ticket
 
     def onset(self, moment: float, pitch: int, velocity: int) -> None:
         self._playing.append((moment, Onset(0, pitch, velocity)))
+        self.on_arrival()
 
     def player_gone(self) -> None:
         """Release whatever an unplugged keyboard was holding."""
         self._playing.append((time.monotonic(), Midi(0, ALL_NOTES_OFF)))
+        self.on_arrival()
 
     def midi(self, messages: list[tuple[float, str, list[int]]], now: float) -> None:
-        """Take one poll's messages, on the audio thread."""
+        """Take each message's time, port and bytes. Call it now and then with none, to end a flood."""
         for moment, port, data in messages:
             if data[0] not in _WANTED:
                 continue
@@ -84,6 +89,7 @@ class Inbox:
         if self._flooded is not None and now - self._flooded > CALM_SECONDS:
             self._flooded = None
             self.player_gone()  # some note-offs were among the dropped
+        self.on_arrival()
 
     def _limit_for(self, port: str, is_clock: bool) -> _RateLimit:
         key = (port, is_clock)

@@ -1,20 +1,21 @@
 """The audio thread: makes a block, waits for room in the card, and keeps the beat through any gap.
 
-With no card the engine runs on the system clock. When a card arrives or has run
+With no card the blocks are made by the system clock. When a card arrives or has run
 dry, its buffer is filled with silence, and the frames that should have sounded meanwhile are made and
 thrown away, so the drums come back exactly where the player is.
 """
 
 import time
+from typing import Protocol
 
 import numpy as np
 
-from sideman.daemon.audio.engine_host import EngineHost
 from sideman.daemon.audio.output import Output
+from sideman.daemon.audio.timeline import OutputTimeline
 from sideman.daemon.faults import Faults
 from sideman.daemon.settings import AudioSettings
 from sideman.drivers.pcm import CardError, Playback
-from sideman.dsp.sounds import RATE
+from sideman.dsp.sounds import RATE, Audio
 
 LONGEST_GAP_FRAMES = 30 * RATE
 """After a longer stall nobody is still counting, and the song goes on from where it was."""
@@ -22,8 +23,19 @@ BUSY = 0.6
 """A block that takes more than this share of its own length thins the scene."""
 
 
+class Source(Protocol):
+    """What makes the audio."""
+
+    @property
+    def timeline(self) -> OutputTimeline: ...
+    @property
+    def frame(self) -> int: ...
+    def render(self, frames: int, heard: bool = True) -> Audio: ...
+    def thin_scene(self, amount: float) -> None: ...
+
+
 class AudioLoop:
-    def __init__(self, host: EngineHost, output: Output, settings: AudioSettings, faults: Faults) -> None:
+    def __init__(self, host: Source, output: Output, settings: AudioSettings, faults: Faults) -> None:
         self._host = host
         self._output = output
         self._faults = faults
@@ -75,9 +87,7 @@ class AudioLoop:
         data = card.encode(self._host.render(self._block_frames))
         self._account(time.monotonic() - began)
         if not card.write(data):
-            self.underruns += 1
-            self._faults.report("underrun", "Sound dropped out", f"{self.underruns} so far", brief=True)
-            self._primed = False
+            self._count_underrun()
             self._thinning = min(self._thinning + 0.25, 1.0)
             return
         queued = card.queued_frames()
@@ -86,12 +96,17 @@ class AudioLoop:
         elif queued is not None:
             self._follow_card(self._host.frame - queued)
 
-    def _follow_card(self, sounding_frame: float) -> None:
+    def _count_underrun(self) -> None:
+        self.underruns += 1
+        self._faults.report("underrun", "Sound dropped out", f"{self.underruns} so far", brief=True)
+        self._primed = False
+
+    def _follow_card(self, sounding_frame: float, blocks: int = 1) -> None:
         timeline = self._host.timeline
         now = time.monotonic()
         if abs(timeline.frame_at(now) - sounding_frame) > RATE:  # the card paused, and never ran dry
             timeline.set(sounding_frame, now)
-        timeline.observe(sounding_frame, now)
+        timeline.observe(sounding_frame, now, blocks)
 
     def _account(self, seconds: float) -> None:
         block_seconds = self._block_frames / RATE
@@ -126,7 +141,7 @@ class AudioLoop:
         return card.write(card.encode(np.zeros((frames, 2), np.float32)))
 
     def _catch_up(self) -> None:
-        """Bring the engine up to the present."""
+        """Bring the audio up to the present."""
         host = self._host
         behind = host.timeline.frame_at(time.monotonic()) - host.frame
         if behind > LONGEST_GAP_FRAMES:

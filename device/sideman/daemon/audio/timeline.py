@@ -19,6 +19,6 @@ class OutputTimeline:
     def set(self, frame: float, moment: float) -> None:
         self._origin = moment - frame / RATE
 
-    def observe(self, frame: float, moment: float) -> None:
-        """The card says that `frame` was sounding at `moment`."""
-        self._origin += _FOLLOWING * (moment - self.time_of(frame))
+    def observe(self, frame: float, moment: float, blocks: int = 1) -> None:
+        """The card says that `frame` was sounding at `moment`, so many blocks after it last said."""
+        self._origin += _FOLLOWING * blocks * (moment - self.time_of(frame))

@@ -1,4 +1,4 @@
-"""Carries out the control socket's requests. It reads files and checks names off the audio thread."""
+"""Carries out the control socket's requests. It reads files and checks names before the engine sees them."""
 
 import math
 import time
@@ -10,7 +10,7 @@ from msgspec import Struct
 
 from sideman.base.errors import SidemanError, describe
 from sideman.base.text import printable
-from sideman.daemon.audio.engine_host import EngineHost
+from sideman.daemon.audio.host import Host
 from sideman.drummer.choosing.personality.edits import prepare_edit
 from sideman.drummer.choosing.personality.library import installed
 from sideman.drummer.control.controls import parse
@@ -48,9 +48,7 @@ _decoder = msgspec.json.Decoder(_Status | _Set | _Edit | _Message | _Reload)
 
 
 class Commands:
-    def __init__(
-        self, host: EngineHost, status: Callable[[], dict[str, Any]], reload: Callable[[], None]
-    ) -> None:
+    def __init__(self, host: Host, status: Callable[[], dict[str, Any]], reload: Callable[[], None]) -> None:
         self._host = host
         self._status = status
         self._reload = reload

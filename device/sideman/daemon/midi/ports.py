@@ -3,7 +3,7 @@
 import logging
 
 from sideman.daemon import settings
-from sideman.daemon.audio.engine_host import EngineHost
+from sideman.daemon.audio.host import Host
 from sideman.daemon.faults import Faults
 from sideman.daemon.midi.sender import Sender
 from sideman.drivers.midi import MidiPorts
@@ -17,17 +17,16 @@ class PortWatcher:
     """Raises OSError where there is no sequencer."""
 
     def __init__(
-        self, chosen: settings.MidiSettings, host: EngineHost, faults: Faults, daw_ports: bool = True
+        self, chosen: settings.MidiSettings, host: Host, faults: Faults, daw_ports: bool = True
     ) -> None:
         self.ports = MidiPorts(chosen.api, chosen.inputs, chosen.ignore, chosen.outputs, daw_ports)
         self.sender = Sender(self.ports.send, host.timeline, chosen)
         self._host = host
         self._faults = faults
+        host.connect_midi(self.ports, self.sender)
         self.step()
         if not self.ports.inputs:
             _log.info("no MIDI keyboard: playing on, and listening for one")
-        host.poll_midi = self.ports.poll
-        host.send_midi = self.sender.put
 
     def step(self) -> None:
         inputs = self.ports.inputs

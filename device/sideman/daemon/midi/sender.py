@@ -5,12 +5,14 @@ import itertools
 import queue
 import time
 from collections.abc import Callable
-from contextlib import suppress
 
 from sideman.daemon import settings
 from sideman.daemon.audio.timeline import OutputTimeline
+from sideman.daemon.player.fallback import CUT_MESSAGE
 from sideman.drummer.events import Midi
+from sideman.drummer.feed.rows import unpack_message
 from sideman.drummer.midi_messages import CONTINUE, NOTE_OFF, START, STOP, SYSTEM, is_note_off, is_note_on
+from sideman.dsp.commands import FIRM, Rows
 
 STALE_SECONDS = 0.06
 """A note later than this is left out. Clocks and note-offs always go, so that nothing loses its place."""
@@ -27,26 +29,41 @@ class Sender:
         self._send = send
         self._timeline = timeline
         self._chosen = chosen
-        self._arriving: queue.SimpleQueue[list[Midi]] = queue.SimpleQueue()
-        self._due: list[tuple[int, int, bytes]] = []
+        self._arriving: queue.SimpleQueue[list[tuple[float, float, bytes]]] = queue.SimpleQueue()
+        """Each message's frame, attack and bytes. With no bytes, it is a cut."""
+        self._due: list[tuple[float, int, float, bytes]] = []
         self._order = itertools.count()
         self._held: set[tuple[int, int]] = set()
         self._running = False
 
     def put(self, messages: list[Midi]) -> None:
-        self._arriving.put(messages)
+        self._arriving.put([(message.frame, FIRM, message.data) for message in messages])
+
+    def put_rows(self, rows: Rows) -> None:
+        """Take the player process's messages, which come up to a beat early and may be taken back."""
+        self._arriving.put(
+            [
+                (frame, attack, b"" if packed == CUT_MESSAGE else unpack_message(int(packed)))
+                for frame, attack, packed in rows.tolist()
+            ]
+        )
 
     def step(self) -> None:
         wait_seconds = self._send_due()
-        with suppress(queue.Empty):
-            for message in self._arriving.get(timeout=wait_seconds):
-                if self._is_wanted(message.data[0]):
-                    heapq.heappush(self._due, (message.frame, next(self._order), message.data))
+        try:
+            messages = self._arriving.get(timeout=wait_seconds)
+        except queue.Empty:
+            return
+        for frame, attack, data in messages:
+            if not data:
+                self._due = sorted(entry for entry in self._due if entry[2] < frame)
+            elif self._is_wanted(data[0]):
+                heapq.heappush(self._due, (frame, next(self._order), attack, data))
 
     def _send_due(self) -> float:
         """Send every message whose time has come, and return how long to wait for the next."""
         while self._due:
-            frame, _, data = self._due[0]
+            frame, _, _, data = self._due[0]
             moment = self._timeline.time_of(frame) + self._chosen.out_delay_ms / 1000
             wait_seconds = moment - time.monotonic()
             if wait_seconds > _SHORTEST_WAIT_SECONDS:

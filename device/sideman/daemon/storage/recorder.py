@@ -43,7 +43,7 @@ def _is_pulse(item: Event | int) -> bool:
 
 
 class GigRecorder:
-    """The audio thread calls `begin`, `record` and `advance`, which only queue. `flush` does the writing."""
+    """The host calls `begin`, `record` and `advance`, which only queue. `flush` does the writing."""
 
     def __init__(self, folder: Path, keep_bytes: int, faults: Faults) -> None:
         self._folder = folder

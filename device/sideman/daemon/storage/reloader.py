@@ -4,14 +4,14 @@ import logging
 import time
 from collections.abc import Callable, Mapping
 
-from sideman.daemon.audio.engine_host import EngineHost
+from sideman.daemon.audio.host import Host
 from sideman.daemon.faults import Faults
 from sideman.daemon.settings import Settings
 from sideman.daemon.storage.state import State, after_edit, fingerprint
-from sideman.drivers.realtime import settle_memory
+from sideman.drivers.realtime import give_back_memory
 from sideman.drummer.setup.assets import Assets, load_assets
 
-PAUSE_SECONDS = 0.1
+PAUSE_SECONDS = 0.25
 RING_SECONDS = 1.5
 """The last crash is left to ring."""
 
@@ -22,7 +22,7 @@ class Reloader:
     def __init__(
         self,
         read_settings: Callable[[], tuple[Settings, list[str]]],
-        host: EngineHost,
+        host: Host,
         state: State | None,
         faults: Faults,
         overrides: Mapping[str, object],
@@ -37,7 +37,7 @@ class Reloader:
         self._done = 0
         self._played_at = -RING_SECONDS
         self._outgoing: Assets | None = None
-        """Held so that its memory is freed here, not on the audio thread."""
+        """Held so that its memory is freed here, on this thread."""
 
     def ask(self) -> None:
         self._asked += 1
@@ -67,6 +67,7 @@ class Reloader:
         assets = load_assets(settings, forgiving=True, **self._overrides)
         for name in self._host.snapshot.edits:  # one that came from a file elsewhere is not read again
             assets.personalities.setdefault(name, self._host.assets.personalities[name])
+        self._host.prepare(assets)
         self._outgoing = self._host.assets
         if self._fingerprint == before:
             self._host.next_assets = (assets, lambda snapshot: snapshot)
@@ -78,5 +79,6 @@ class Reloader:
         if self._state:
             self._state.fingerprint = self._fingerprint
         self._outgoing = None
-        settle_memory()
+        self._host.tidy()
+        give_back_memory()
         _log.info("reloaded")

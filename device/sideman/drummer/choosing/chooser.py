@@ -56,6 +56,8 @@ class Chooser:
         self._chosen: Signals = {}
         self._query: Query | None = None
         self._began_s = 0.0
+        self.inherited: int | None = None
+        """The groove that another engine was playing. The next song to begin goes on from it."""
 
     def choose(self, request: DecisionRequest) -> Choice:
         cue = request.cue
@@ -105,9 +107,14 @@ class Chooser:
         self._problem.post(Forget())
         self._homes = {}
         self._chosen = {}
-        self._change_personality(
-            request, {"energy": energy, "density": density, "drums": 0.5, "cymbals": 0.5}
-        )
+        levels = {"energy": energy, "density": density, "drums": 0.5, "cymbals": 0.5}
+        if self.inherited is not None:
+            levels = dict(
+                zip(DESCRIPTORS, self._repertoire.descriptors[self.inherited].tolist(), strict=True)
+            )
+            self._homes[request.cue.part, request.style] = self.inherited
+            self.inherited = None
+        self._change_personality(request, levels)
 
     def _carry_on(self, request: DecisionRequest, last: DecisionRequest) -> None:
         """Turning the intensity moves the drummer's own level, so it works at any reactivity."""

@@ -1,6 +1,7 @@
 """Prepares a corpus for the solver: a table of columns, and a domain for each style, metre and use."""
 
 from collections import Counter
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -78,6 +79,13 @@ class Repertoire:
         with_grooves = {style for style, _, use in self._sizes if use == "groove"}
         self.styles = sorted(with_grooves or set(corpus.styles))
         self._found: dict[tuple[str, int, str], Candidates] = {}
+
+    def unit_of(self, unit_id: str) -> int:
+        return self._units_by_id[unit_id]
+
+    @cached_property
+    def _units_by_id(self) -> dict[str, int]:
+        return {unit_id: unit for unit, unit_id in enumerate(self.corpus.ids)}
 
     def style(self, name: str) -> str:
         """The style that a name or a number from 1 stands for."""

@@ -35,6 +35,16 @@ class SamplePicker:
         """Each drum's last tuning, from 0 for its flattest to 1 for its sharpest."""
         self._opened_frame = -math.inf
 
+    def pick_for_stroke(
+        self, frame: int, kit: str, drum: int, velocity: int, piece: int
+    ) -> tuple[int, float, float]:
+        """As `pick`, for a stroke that may be a slice. The sound is -1 for one that is not played."""
+        if piece == -1:
+            return self.pick(frame, kit, drum, velocity)
+        if piece >= 0:
+            return self._bank.first_slice + piece, 1.0, 0.0
+        return -1, 0.0, 0.0
+
     def pick(self, frame: int, kit: str, drum: int, velocity: int) -> tuple[int, float, float]:
         """The sound, its gain, and the cents to retune it by. Strokes must come in order of time."""
         first, sounds, gains = self._bank.kits[kit]

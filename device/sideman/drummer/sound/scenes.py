@@ -9,6 +9,9 @@ from sideman.dsp.sounds import Audio
 if TYPE_CHECKING:
     from sideman.studio.scene.live import LiveScene
 
+LEAD_FRAMES = 576
+"""A scene acts on a cue or an input this much later, so that it can be made this far ahead of the drums."""
+
 
 class Scenes:
     def __init__(self, scenes: Mapping[str, "LiveScene"], complain: Callable[[str], None]) -> None:
@@ -16,6 +19,12 @@ class Scenes:
         self._complain = complain
         self._wanted = ""
         self._sounding: set[str] = set()
+        self.now: int | None = None
+        """The engine's frame, by which inputs are dated."""
+
+    @property
+    def are_sounding(self) -> bool:
+        return bool(self._sounding)
 
     def cue(self, frame: int, name: str, playing: bool) -> None:
         """Say which song's scene it is, and whether the song is on."""
@@ -26,18 +35,19 @@ class Scenes:
             if should_sound:
                 wanted = name
         if wanted != self._wanted:
-            self._call(self._wanted, "stop", frame + AHEAD_FRAMES)
+            self._call(self._wanted, "stop", frame + AHEAD_FRAMES + LEAD_FRAMES)
             self._wanted = wanted
             if wanted:
                 self._sounding.add(wanted)
-                self._call(wanted, "start", frame + AHEAD_FRAMES)
+                self._call(wanted, "start", frame + AHEAD_FRAMES + LEAD_FRAMES)
 
     def beat(self, frame: int, beat_frames: float, beat_in_bar: int, beats: int) -> None:
         self._call(self._wanted, "beat", frame, beat_frames, beat_in_bar, beats)
 
     def set_input(self, name: str, value: float) -> None:
+        frame = None if self.now is None else self.now + AHEAD_FRAMES + LEAD_FRAMES
         for each in list(self._scenes):
-            self._call(each, "set_input", name, value)
+            self._call(each, "set_input", name, value, frame)
 
     def thin(self, amount: float) -> None:
         for each in list(self._scenes):

@@ -1,0 +1,204 @@
+"""The engine's process: it wakes for an event or when something is due, acts, and feeds the player process.
+
+It keeps time by the player process's frames alone, and sleeps until that process rings its doorbell.
+"""
+
+from __future__ import annotations
+
+import math
+import os
+import pickle
+import select
+import socket
+import sys
+from collections import deque
+from contextlib import suppress
+from typing import TYPE_CHECKING, NamedTuple
+
+from sideman.daemon.audio.part_events import PartEvents
+from sideman.daemon.engine.messages import LARGEST_BYTES, Arrival, Failure, Report
+from sideman.daemon.engine.scene_feed import SceneFeed
+from sideman.daemon.faults import Faults, where
+from sideman.daemon.player import memory as shared
+from sideman.daemon.player.memory import Memory, SharedTimeline, append_rows
+from sideman.daemon.threads import SWITCH_SECONDS, Jobs, Threads
+from sideman.drivers import realtime
+from sideman.drummer.events import Beat, Control, Edit, Event, Onset, PortMidi, Snapshot
+from sideman.drummer.feed.engine import FeedingEngine
+from sideman.drummer.feed.place import Place
+from sideman.drummer.midi_messages import is_note_on
+from sideman.dsp.commands import Row
+from sideman.dsp.sounds import RATE
+
+if TYPE_CHECKING:
+    from sideman.drummer.offline.input import PlayerInput
+    from sideman.drummer.setup.assets import Assets
+
+EVENT_LEAD_FRAMES = 128
+"""An event is dated this far into the next block, which leaves time to act on it before that is made."""
+STALE_FRAMES = RATE // 2
+"""A note that has waited longer than this for a frozen engine is left out."""
+REPORT_FRAMES = RATE
+REPORT_FRAMES_AFTER_A_NOTE = RATE // 4
+_MOST_EVENTS_A_REPORT = 1024
+_MOST_WAITING_ROWS = shared.RING_ROWS - shared.KEPT_ROWS
+
+
+class EngineSetup(NamedTuple):
+    assets: Assets
+    snapshot: Snapshot | None
+    place: Place | None
+    serial: int
+    """Of the last event that the snapshot reflects."""
+    part: PlayerInput | None = None
+    ends_with_part: bool = True
+    downbeat: int | None = None
+
+
+def run_engine(setup: EngineSetup, memory: Memory, link: socket.socket, doorbell: int, priority: int) -> None:
+    """Return only if the engine fails."""
+    try:
+        sys.setswitchinterval(SWITCH_SECONDS)
+        threads = Threads(priority, Faults())
+        if realtime.set_priority(threads.priority("engine")):
+            realtime.lock_memory()
+        jobs = Jobs(wait_seconds=None)
+        threads.start("solver", jobs.step)
+        worker = Worker(setup, memory, link, jobs)
+        waiting = select.poll()
+        waiting.register(link, select.POLLIN)
+        waiting.register(doorbell, select.POLLIN)
+        worker.step(has_events=True)
+        while True:
+            ready = dict(waiting.poll())
+            if doorbell in ready:
+                with suppress(BlockingIOError):
+                    os.eventfd_read(doorbell)
+            worker.step(has_events=link.fileno() in ready)
+    except Exception as error:
+        link.send(pickle.dumps(Failure(where(error))))
+
+
+class Worker:
+    def __init__(self, setup: EngineSetup, memory: Memory, link: socket.socket, jobs: Jobs) -> None:
+        self._memory = memory
+        self._counts = memory.counts.data
+        self._timeline = SharedTimeline(memory)
+        self._link = link
+        self._jobs = jobs
+        self._serial = setup.serial
+        engine = FeedingEngine(setup.assets, jobs.submit, self._counts[shared.FRAME])
+        self._engine = engine
+        self._began = engine.frame
+        if setup.snapshot:
+            engine.restore(setup.snapshot)
+        self._part = None
+        if setup.part:
+            self._part = PartEvents(setup.part, engine, setup.ends_with_part, setup.downbeat)
+            engine.advance(engine.frame + bool(setup.place))  # so that it knows the file's bars
+        if setup.place:
+            engine.resume(setup.place)
+        self._scenes = SceneFeed(engine.scenes, memory)
+        self._rows: list[Row] = []
+        self._beats: deque[Beat] = deque(maxlen=16)
+        self._events: deque[Event] = deque(maxlen=2**16)
+        self._changes = engine.changes
+        self._report_due = -math.inf
+        self._buffer = memoryview(bytearray(LARGEST_BYTES))
+
+    def step(self, has_events: bool) -> None:
+        engine = self._engine
+        frame = self._counts[shared.FRAME]
+        horizon = frame + self._counts[shared.BURST_FRAMES]
+        if has_events:
+            self._run_until(frame + EVENT_LEAD_FRAMES)
+            engine.advance(frame + EVENT_LEAD_FRAMES)
+            self._take_events()
+        self._run_until(horizon)
+        self._feed()
+        if self._scenes.due < horizon:
+            engine.advance(math.floor(self._scenes.due) + 1)
+        self._scenes.make(engine.frame)
+        self._counts[shared.EVENTS_DONE] = self._serial
+        if self._report_due < horizon or engine.changes != self._changes:
+            self._report(frame)
+        wake_frame = min(self._due, self._scenes.due, self._report_due)
+        self._counts[shared.WAKE_FRAME] = frame if self._rows else math.floor(wake_frame)
+
+    @property
+    def _due(self) -> float:
+        return min(self._engine.due, self._part.due) if self._part else self._engine.due
+
+    def _run_until(self, end: int) -> None:
+        """Go no further than the last thing that is due, so that the next event is not dated late."""
+        engine = self._engine
+        while (due := self._due) < max(end, engine.frame + 1):
+            until = max(math.floor(due), engine.frame) + 1
+            if self._part:
+                for event in self._part.take(engine.frame, until):
+                    self._send(event)
+            self._jobs.give_head_start()
+            engine.advance(until)
+
+    def _take_events(self) -> None:
+        now = self._engine.frame
+        if self._part:
+            for event in self._part.take(now, now + 1):
+                self._send(event)
+        with suppress(BlockingIOError):
+            while size := self._link.recv_into(self._buffer):
+                arrival: Arrival = pickle.loads(self._buffer[:size])
+                self._serial = arrival.serial
+                self._counts[shared.EVENTS_TAKEN] = arrival.serial
+                late = (
+                    max(round(now - self._timeline.frame_at(arrival.moment)), 0)
+                    if self._counts[shared.FRAME]
+                    else 0
+                )
+                if late < STALE_FRAMES or not _is_note(arrival.event):
+                    self._send(arrival.event._replace(frame=now, late=late))
+                if isinstance(arrival.event, Control | Edit):
+                    self._report_due = -math.inf
+            raise EOFError("the main process has closed the link")
+
+    def _send(self, event: Event) -> None:
+        self._engine.send(event)
+        self._events.append(event)
+        self._report_due = min(self._report_due, event.frame + REPORT_FRAMES_AFTER_A_NOTE)
+
+    def _feed(self) -> None:
+        rows, beats = self._engine.take_rows()
+        self._rows += rows
+        if self._rows and append_rows(self._memory, self._rows[-_MOST_WAITING_ROWS:]):
+            self._rows.clear()
+        if beats:
+            self._beats += beats
+            self._report_due = -math.inf
+
+    def _report(self, frame: int) -> None:
+        """It never waits for the main process: what cannot be sent now is sent later."""
+        engine = self._engine
+        self._changes = engine.changes
+        events = [self._events.popleft() for _ in range(min(len(self._events), _MOST_EVENTS_A_REPORT))]
+        report = Report(
+            began=self._began,
+            frame=max(frame, engine.frame),
+            serial=self._serial,
+            status=engine.status(),
+            snapshot=engine.snapshot(),
+            place=engine.place(),
+            beats=list(self._beats),
+            events=events,
+            downbeat=self._part.downbeat if self._part else None,
+        )
+        self._report_due = frame + REPORT_FRAMES
+        try:
+            self._link.send(pickle.dumps(report))
+            self._beats.clear()
+        except BlockingIOError:
+            self._events.extendleft(reversed(events))
+            self._report_due = frame + REPORT_FRAMES_AFTER_A_NOTE
+
+
+def _is_note(event: Event) -> bool:
+    return isinstance(event, Onset) or (isinstance(event, PortMidi) and is_note_on(event.data))

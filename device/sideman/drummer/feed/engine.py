@@ -1,0 +1,69 @@
+"""The engine with no mixer of its own. It gives rows for the player process, where `process` gives audio.
+
+It acts on the same events in the same way, so the player process makes the samples that `render` makes.
+"""
+
+from sideman.drummer.choosing.decision import Submit
+from sideman.drummer.control.actions import gain
+from sideman.drummer.engine import Engine
+from sideman.drummer.events import Beat
+from sideman.drummer.feed.fallback import Fallback
+from sideman.drummer.feed.place import Place, place_of, resume
+from sideman.drummer.feed.scheduler import FeedScheduler
+from sideman.drummer.setup.assets import Assets
+from sideman.drummer.sound.scenes import Scenes
+from sideman.drummer.sound.scheduler import Scheduler
+from sideman.dsp.commands import Commands, Row
+
+
+class FeedingEngine(Engine):
+    def __init__(self, assets: Assets, submit: Submit | None = None, frame: int = 0) -> None:
+        super().__init__(assets, submit, frame)
+        self._fallback = Fallback(assets, self._beat_loop)
+        self._inherited: Place | None = None
+        """Until this engine has queued a beat, the player process goes by what the last one told it."""
+
+    def _make_scheduler(self) -> Scheduler:
+        drummer = self._assets.settings.drummer
+        self._commands = Commands(self._assets.bank.sounds)
+        self._commands.set_volume(self.frame, gain(drummer.volume))
+        self._commands.set_room(self.frame, drummer.room)
+        return FeedScheduler(self._assets.bank, self._commands, seed=drummer.seed)
+
+    @property
+    def scenes(self) -> Scenes:
+        return self._beat_loop.scenes
+
+    @property
+    def changes(self) -> tuple[object, ...]:
+        """Differs whenever a control, or whether a song is on, does."""
+        return self._actions.moves, self._beat_loop.form, self._notices, self._actions.midi_map.learning
+
+    def advance(self, end: int) -> None:
+        """Do everything that is due before `end`."""
+        self._run_until(end)
+        self.frame = max(self.frame, end)
+        self._now = self.frame
+
+    def take_rows(self) -> tuple[list[Row], list[Beat]]:
+        """The rows and the log's lines since the last call."""
+        beats = self._beat_loop.played
+        self._beat_loop.played = []
+        rows = self._commands.posted
+        self._commands.posted = []
+        if beats or not self._beat_loop.form:
+            self._inherited = None
+        if not self._inherited:
+            rows += self._fallback.news(beats)
+        return rows, beats
+
+    def place(self) -> Place | None:
+        return self._inherited or place_of(self._beat_loop, self._fallback.unit)
+
+    def resume(self, place: Place) -> None:
+        """Take over another engine's song. Restore its controls first."""
+        resume(self._beat_loop, place, self.frame)
+        if self._beat_loop.form:
+            self._inherited = place
+            self._fallback.inherit(place.unit)
+            self._beat_loop.chooser.inherited = place.unit
