@@ -34,7 +34,7 @@ def play(minutes: float) -> None:
         status = box.status()
         assert status["state"] == "playing" and status["notes_heard"], status
         print(f"{status['audio']}; real-time priority: {status['realtime']}")
-        report("peak resident memory (MB)", box.resident_mb("VmHWM"), most=400)
+        report("peak resident memory (MB)", box.memory_mb(), most=400)
         report("CPU while playing (% of one core)", 100 * share, most=10)
         underruns = status["underruns"] - before["underruns"]
         report(f"underruns in {minutes:g} minutes beside two busy loops", underruns, most=0)

@@ -63,15 +63,15 @@ def main() -> None:
                     release_at = now + chance.choice((0.1, 0.1, 1.0))
                     next_press = now + 3
                 if not settled_mb and now > SETTLING_SHARE * seconds:
-                    settled_mb = box.resident_mb()
+                    settled_mb = box.memory_mb()
             share = (box.cpu_seconds() - cpu) / (time.monotonic() - began)
             status = box.status()
             print(f"{status['notes_heard']} notes, {status['moves']} moves; faults seen: {sorted(faults)}")
             report(f"underruns in {chosen.minutes:g} minutes", status["underruns"] - before["underruns"])
             report("worst block (ms; a block lasts 5.33)", status["worst_block_ms"])
             report("late decisions", status["late_decisions"])
-            report("resident memory at the end (MB)", box.resident_mb(), most=400)
-            report("  its growth after the first tenth (MB)", box.resident_mb() - settled_mb)
+            report("resident memory at the end (MB)", box.memory_mb(), most=400)
+            report("  its growth after the first tenth (MB)", box.memory_mb() - settled_mb)
             report("CPU, with the mock panel and display (% of one core)", 100 * share)
 
 

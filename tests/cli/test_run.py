@@ -87,7 +87,7 @@ def test_nothing_heavy_is_imported_on_the_way_to_playing():
         "print(*{name.partition('.')[0] for name in sys.modules}, *sys.modules)"
     )
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
-    assert {"sideman.daemon.audio.loop", "sideman.drummer.answers.responder"} <= set(loaded.split())
+    assert {"sideman.daemon.player.loop", "sideman.drummer.answers.responder"} <= set(loaded.split())
     assert not {
         "scipy.linalg",
         "scipy.signal",

@@ -1,14 +1,12 @@
-"""The engine's worker and the player in one thread, a block at a time, so that a fault falls on a known frame."""
+"""The engine's worker and the player in one thread, so that a fault falls on a known frame."""
 
 import os
-import pickle
-import socket
 from contextlib import suppress
 
 import numpy as np
 from msgspec.structs import replace
 
-from sideman.daemon.engine.messages import LARGEST_BYTES, Arrival
+from sideman.daemon.engine.messages import Arrival, channel_pair
 from sideman.daemon.engine.worker import EngineSetup, Worker
 from sideman.daemon.player import memory as shared
 from sideman.daemon.player.banks import Banks
@@ -49,7 +47,7 @@ class Lockstep:
         self.player = Player(self.memory, self._banks, BLOCK, self._doorbell, self._hear_midi)
 
     def new_engine(self):
-        self._link, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET | socket.SOCK_NONBLOCK)
+        self._link, theirs = channel_pair()
         setup = EngineSetup(self.assets, None, None, self._serial)
         if self.report:
             setup = setup._replace(
@@ -62,7 +60,7 @@ class Lockstep:
     def send(self, event):
         self._serial += 1
         moment = self.player.timeline.time_of(self.player.frame - 4 * BLOCK)
-        self._link.send(pickle.dumps(Arrival(self._serial, moment, event)))
+        self._link.send(Arrival(self._serial, moment, event))
         self._has_events = True
 
     def control(self, name, value=None):
@@ -83,11 +81,10 @@ class Lockstep:
         self.wakes += 1
         self.worker.step(self._has_events)
         self._has_events = False
-        with suppress(BlockingIOError):
-            while True:
-                self.report = pickle.loads(self._link.recv(LARGEST_BYTES))
-                self.beats += self.report.beats
-                self.events += self.report.events
+        for report in self._link.receive():
+            self.report = report
+            self.beats += report.beats
+            self.events += report.events
 
     def _hear_midi(self, data):
         for frame, attack, packed in np.frombuffer(data).reshape(-1, 3).tolist():

@@ -9,10 +9,10 @@ from sideman.base.errors import SidemanError
 from sideman.daemon.boot import RunOptions, read_settings
 from sideman.daemon.first_start import announcing_compilation
 from sideman.daemon.live import Daemon, song_of, warm_up
+from sideman.daemon.storage.reloader import load_for_gig
 from sideman.drivers.systemd import is_service
 from sideman.drummer.engine import Engine
 from sideman.drummer.events import Control, Midi
-from sideman.drummer.setup.assets import load_assets
 from sideman.dsp.sounds import RATE
 
 _log = logging.getLogger(__name__)
@@ -34,7 +34,7 @@ def prepare(options: RunOptions, play: Path | None, seconds: float | None, wait:
     with announcing_compilation(settings.display):
         return Daemon(
             settings,
-            load_assets(settings, forgiving=forgiving, **overrides),
+            load_for_gig(settings, forgiving=forgiving, **overrides),
             part=part,
             seconds=seconds,
             wait_for_card=wait or is_service(),
@@ -49,7 +49,7 @@ def check(options: RunOptions) -> str:
     from sideman.listen.audio import listener
 
     settings, _ = read_settings(options, forgiving=False)
-    assets = load_assets(settings, forgiving=False, **options.song)
+    assets = load_for_gig(settings, forgiving=False, **options.song)
     listener.warm_up()
     warm_up()
     for fault in assets.faults:

@@ -47,13 +47,13 @@ class Supervisor:
         waiting.register(player.news, select.POLLIN)
         waiting.register(player.keeper.ended, select.POLLIN)
         if host.engine:
-            waiting.register(host.engine.socket, select.POLLIN)
+            waiting.register(host.engine.channel.socket, select.POLLIN)
         ready = dict(waiting.poll(1000 * _WATCH_SECONDS))
         if player.news.fileno() in ready:
             player.hear_news()
-        if host.engine and host.engine.socket.fileno() in ready:
+        if host.engine and host.engine.channel.socket.fileno() in ready:
             host.hear_engine()
-            if host.engine.has_hung_up:
+            if host.engine.channel.has_hung_up:
                 self._end_engine("its process ended")
         if player.keeper.ended in ready:
             time.sleep(max(player.keeper.began + _LEAST_SECONDS_BETWEEN_STARTS - time.monotonic(), 0))

@@ -20,6 +20,8 @@ from sideman.drummer.control.actions import Actions, gain
 from sideman.drummer.event_router import EventRouter
 from sideman.drummer.events import Block, Control, Edit, Event, Midi, Snapshot, Status
 from sideman.drummer.midi_messages import ALL_NOTES_OFF
+from sideman.drummer.orders.kinds import Order
+from sideman.drummer.orders.orders import Orders
 from sideman.drummer.setup.assets import Assets
 from sideman.drummer.sound.scheduler import Scheduler
 from sideman.dsp.mixer import Mixer
@@ -43,7 +45,8 @@ class Engine:
         self._beat_loop = BeatLoop(assets, self._scheduler, submit or _run_at_once, self._complain)
         self._actions = Actions(assets, self._beat_loop, self._scheduler)
         self._router = EventRouter(assets, self._beat_loop, self._actions, self._scheduler, self._complain)
-        self._events: list[tuple[int, int, Event]] = []
+        self.orders = Orders(assets, self._beat_loop, self._actions, self._scheduler)
+        self._events: list[tuple[int, int, Event | Order]] = []
         self._order = count()
         self.lookahead_frames = self._beat_loop.lookahead_frames
         self._beat_loop.stop(frame, dead=False)
@@ -61,10 +64,14 @@ class Engine:
         """The frame at which there is next something to do, unless an event comes first."""
         event_due = self._events[0][0] if self._events else math.inf
         return min(
-            event_due, self._actions.footswitch.hold_due, self._beat_loop.due, self._beat_loop.answers.due
+            event_due,
+            self._actions.footswitch.hold_due,
+            self._beat_loop.due,
+            self._beat_loop.answers.due,
+            self.orders.due,
         )
 
-    def send(self, event: Event) -> None:
+    def send(self, event: Event | Order) -> None:
         heapq.heappush(self._events, (event.frame, next(self._order), event))
 
     def process(self, frames: int) -> Block:
@@ -139,12 +146,17 @@ class Engine:
                 self._actions.apply(footswitch.hold(), self._now)
             elif due == beat_loop.due:
                 beat_loop.step(self._now)
+            elif due == self.orders.due:
+                self.orders.step(self._now)
             else:
                 beat_loop.answers.play(self._now)
 
-    def _hear(self, event: Event) -> None:
+    def _hear(self, event: Event | Order) -> None:
         try:
-            self._router.route(event, self._now)
+            if isinstance(event, Order):
+                self.orders.carry_out(event, self._now)
+            else:
+                self._router.route(event, self._now)
         except SidemanError as error:
             self._complain(str(error))
 

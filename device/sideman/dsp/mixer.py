@@ -28,8 +28,8 @@ def new_state(
     state = MixerState(
         counts=np.array([frame, 1, voices], np.int64),
         queue=np.zeros((QUEUE_ROWS, COLUMNS)),
-        pool=np.require(sounds.pool, requirements="CW").reshape(-1),
-        sounds=np.require(sounds.index, requirements="CW"),
+        pool=np.require(sounds.pool, requirements=("C", "W")).reshape(-1),
+        sounds=np.require(sounds.index, requirements=("C", "W")),
         voices=np.zeros(3 * voices, VOICE),
         room=np.zeros(1, ROOM),
         compressor=np.zeros(1, np.float32) if compress else _NOTHING,

@@ -1,4 +1,4 @@
-"""The engine and the player process in lockstep: the same samples as `render`, and no stroke lost to a fault."""
+"""The engine and the player in lockstep: the same samples as `render`, and no stroke lost to a fault."""
 
 from contextlib import ExitStack, closing
 from functools import cache

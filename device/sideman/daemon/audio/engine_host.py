@@ -19,6 +19,7 @@ from sideman.daemon.storage.recorder import GigRecorder
 from sideman.daemon.threads import Jobs
 from sideman.drummer.engine import Engine
 from sideman.drummer.events import Event, Snapshot
+from sideman.drummer.orders.kinds import Order
 from sideman.dsp.sounds import RATE, Audio
 
 if TYPE_CHECKING:
@@ -57,6 +58,7 @@ class EngineHost(Host):
             engine.restore(snapshot)
         self.assets = assets
         self._engine = engine
+        self.orders = engine.orders
         self._failed = False
         self._publish()
         self._gigs.begin(self.frame, assets.settings, snapshot or self.snapshot)
@@ -126,6 +128,6 @@ class EngineHost(Host):
             late = max(round(self.frame - self.timeline.frame_at(moment)), 0)
             self._send(event._replace(frame=self.frame, late=late))
 
-    def _send(self, event: Event) -> None:
+    def _send(self, event: Event | Order) -> None:
         self._gigs.record(event)
         self._engine.send(event)

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator
 from sideman.daemon.faults import Faults
 from sideman.drummer.events import Control, Edit, Event, Midi, Onset, PortMidi
 from sideman.drummer.midi_messages import ALL_NOTES_OFF, CONTINUE, POSITION, PULSE, START, STOP, is_whole
+from sideman.drummer.orders.kinds import Order
 
 MESSAGES_A_SECOND = 600.0
 BURST = 200.0
@@ -44,7 +45,7 @@ class _RateLimit:
 class Inbox:
     def __init__(self, faults: Faults) -> None:
         self._faults = faults
-        self._controls: deque[tuple[int, float, Control | Edit]] = deque(maxlen=256)
+        self._controls: deque[tuple[int, float, Control | Edit | Order]] = deque(maxlen=256)
         self._playing: deque[tuple[float, Event]] = deque(maxlen=1024)
         self._limits: dict[tuple[str, bool], _RateLimit] = {}
         self._tickets = itertools.count(1)
@@ -59,7 +60,7 @@ class Inbox:
         """Queue a control from any thread, and return its ticket."""
         return self.command(Control(0, name, value), moment)
 
-    def command(self, event: Control | Edit, moment: float | None = None) -> int:
+    def command(self, event: Control | Edit | Order, moment: float | None = None) -> int:
         if moment is None:
             moment = time.monotonic()
         ticket = next(self._tickets)
@@ -105,7 +106,7 @@ class Inbox:
         self.dropped += 1
         self._flooded = now
 
-    def take(self, seconds: float) -> Iterator[tuple[float, Event]]:
+    def take(self, seconds: float) -> Iterator[tuple[float, Event | Order]]:
         """The events for a block this long, each with the moment at which it happened."""
         share = max(round(EVENTS_A_SECOND * seconds), 2)
         for _ in range(min(len(self._playing), share)):

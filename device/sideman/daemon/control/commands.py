@@ -11,6 +11,7 @@ from msgspec import Struct
 from sideman.base.errors import SidemanError, describe
 from sideman.base.text import printable
 from sideman.daemon.audio.host import Host
+from sideman.daemon.control.companions import Companions
 from sideman.drummer.choosing.personality.edits import prepare_edit
 from sideman.drummer.choosing.personality.library import installed
 from sideman.drummer.control.controls import parse
@@ -52,11 +53,14 @@ class Commands:
         self._host = host
         self._status = status
         self._reload = reload
+        self._companions = Companions(host, status)
         self.message = ("", -math.inf)
         """For the display: the text, and when it came."""
 
     def answer(self, line: bytes) -> dict[str, Any]:
         """The response to one request: the status after it has taken effect, or an `error`."""
+        if (response := self._companions.answer(line)) is not None:
+            return response
         try:
             self._carry_out(_decoder.decode(line))
         except (msgspec.DecodeError, UnicodeError, RecursionError) as error:

@@ -1,15 +1,13 @@
 """Holds each event until the engine has reported on it, so a new engine gets what the last one missed."""
 
-import pickle
-import socket
 import threading
 from collections import deque
-from contextlib import suppress
 from typing import NamedTuple
 
 from sideman.daemon.audio.inbox import Inbox
-from sideman.daemon.engine.messages import Arrival
+from sideman.daemon.engine.messages import Arrival, Channel
 from sideman.drummer.events import Control, Edit
+from sideman.drummer.orders.kinds import Order
 
 MOST_EVENTS = 4096
 
@@ -26,7 +24,7 @@ class Outbox:
     def __init__(self, inbox: Inbox) -> None:
         self._inbox = inbox
         self._lock = threading.Lock()
-        self._link: socket.socket | None = None
+        self._link: Channel | None = None
         self._sent: deque[_Held] = deque()
         self._unsent: deque[_Held] = deque()
         self._serial = 0
@@ -36,13 +34,12 @@ class Outbox:
         """Send what is in the inbox, and what could not be sent before."""
         with self._lock:
             for moment, event in self._inbox.take(seconds=1.0):
-                if len(self._unsent) < MOST_EVENTS or isinstance(event, Control | Edit):
+                if len(self._unsent) < MOST_EVENTS or isinstance(event, Control | Edit | Order):
                     self._serial += 1
                     self._unsent.append(_Held(Arrival(self._serial, moment, event), self._inbox.taken))
-            with suppress(OSError):  # the engine is frozen or has gone
-                while self._link and self._unsent:
-                    self._link.send(pickle.dumps(self._unsent[0].arrival))
-                    self._sent.append(self._unsent.popleft())
+            while self._link and self._link.flush() and self._unsent:
+                self._link.send(self._unsent[0].arrival)
+                self._sent.append(self._unsent.popleft())
 
     def settle(self, serial: int) -> int:
         """Let go of the events up to `serial`. Return the last ticket among them, or 0."""
@@ -68,12 +65,12 @@ class Outbox:
             self._taken_before = taken_serial
             for held in reversed(self._sent):
                 serial = held.arrival.serial
-                is_control = isinstance(held.arrival.event, Control | Edit)
+                is_control = isinstance(held.arrival.event, Control | Edit | Order)
                 if serial > fatal_serial and (is_control or serial > done_serial):
                     self._unsent.appendleft(held)
             self._sent.clear()
 
-    def connect(self, link: socket.socket) -> None:
+    def connect(self, link: Channel) -> None:
         self._link = link
         self.forward()
 

@@ -92,6 +92,7 @@ class RemoteHost(Host):
             snapshot = without_dropped_song(snapshot, assets)
         engine = unheard_engine(assets, snapshot)
         self._to_restore = snapshot
+        self.orders = engine.orders_view
         self.status = engine.status()
         self.snapshot = engine.snapshot()
         self.assets = assets
@@ -112,7 +113,7 @@ class RemoteHost(Host):
         self._has_reported = False
         self.engine = EngineLink(setup, self._player, self._priority)
         self.engine_pid = self.engine.process.pid
-        self.outbox.connect(self.engine.socket)
+        self.outbox.connect(self.engine.channel)
 
     def end_engine(self, cause: str = "", is_frozen: bool = False) -> None:
         """Kill it, and read its last reports. A `cause` makes it a fault.
@@ -158,7 +159,7 @@ class RemoteHost(Host):
 
     def hear_engine(self) -> None:
         assert self.engine
-        for message in self.engine.messages():
+        for message in self.engine.channel.receive():
             if isinstance(message, Failure):
                 self._faults.report("engine", SLIPPED, message.cause, brief=True)
                 self._faults.log()
@@ -175,9 +176,15 @@ class RemoteHost(Host):
                 name, personality = event.ready
                 self.assets.personalities[name] = personality
         self._gigs.advance(report.frame, report.snapshot)
+        for kept in report.kept:
+            rehearsals = self.assets.rehearsals
+            rehearsals.unsaved.append(kept)
+            rehearsals.times_kept += 1
+            rehearsals._kept[kept.song_name] = kept
         counts = {name: getattr(report.status, name) + self._counted[name] for name in _COUNTERS}
         self.status = replace(report.status, **counts)
         self.snapshot = report.snapshot
+        self.orders = report.orders
         self._to_restore = replace(report.snapshot, playing=False)
         self._place = report.place
         self._serial = report.serial

@@ -7,16 +7,15 @@ from __future__ import annotations
 
 import math
 import os
-import pickle
 import select
-import socket
 import sys
 from collections import deque
 from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from sideman.daemon.audio.part_events import PartEvents
-from sideman.daemon.engine.messages import LARGEST_BYTES, Arrival, Failure, Report
+from sideman.daemon.engine.messages import Arrival, Channel, Failure, Report
 from sideman.daemon.engine.scene_feed import SceneFeed
 from sideman.daemon.faults import Faults, where
 from sideman.daemon.player import memory as shared
@@ -27,6 +26,7 @@ from sideman.drummer.events import Beat, Control, Edit, Event, Onset, PortMidi, 
 from sideman.drummer.feed.engine import FeedingEngine
 from sideman.drummer.feed.place import Place
 from sideman.drummer.midi_messages import is_note_on
+from sideman.drummer.orders.kinds import Order
 from sideman.dsp.commands import Row
 from sideman.dsp.sounds import RATE
 
@@ -40,7 +40,6 @@ STALE_FRAMES = RATE // 2
 """A note that has waited longer than this for a frozen engine is left out."""
 REPORT_FRAMES = RATE
 REPORT_FRAMES_AFTER_A_NOTE = RATE // 4
-_MOST_EVENTS_A_REPORT = 1024
 _MOST_WAITING_ROWS = shared.RING_ROWS - shared.KEPT_ROWS
 
 
@@ -55,7 +54,7 @@ class EngineSetup(NamedTuple):
     downbeat: int | None = None
 
 
-def run_engine(setup: EngineSetup, memory: Memory, link: socket.socket, doorbell: int, priority: int) -> None:
+def run_engine(setup: EngineSetup, memory: Memory, link: Channel, doorbell: int, priority: int) -> None:
     """Return only if the engine fails."""
     try:
         sys.setswitchinterval(SWITCH_SECONDS)
@@ -66,7 +65,7 @@ def run_engine(setup: EngineSetup, memory: Memory, link: socket.socket, doorbell
         threads.start("solver", jobs.step)
         worker = Worker(setup, memory, link, jobs)
         waiting = select.poll()
-        waiting.register(link, select.POLLIN)
+        waiting.register(link.socket, select.POLLIN)
         waiting.register(doorbell, select.POLLIN)
         worker.step(has_events=True)
         while True:
@@ -74,13 +73,13 @@ def run_engine(setup: EngineSetup, memory: Memory, link: socket.socket, doorbell
             if doorbell in ready:
                 with suppress(BlockingIOError):
                     os.eventfd_read(doorbell)
-            worker.step(has_events=link.fileno() in ready)
+            worker.step(has_events=link.socket.fileno() in ready)
     except Exception as error:
-        link.send(pickle.dumps(Failure(where(error))))
+        link.send(Failure(where(error)))
 
 
 class Worker:
-    def __init__(self, setup: EngineSetup, memory: Memory, link: socket.socket, jobs: Jobs) -> None:
+    def __init__(self, setup: EngineSetup, memory: Memory, link: Channel, jobs: Jobs) -> None:
         self._memory = memory
         self._counts = memory.counts.data
         self._timeline = SharedTimeline(memory)
@@ -101,10 +100,11 @@ class Worker:
         self._scenes = SceneFeed(engine.scenes, memory)
         self._rows: list[Row] = []
         self._beats: deque[Beat] = deque(maxlen=16)
-        self._events: deque[Event] = deque(maxlen=2**16)
+        self._events: deque[Event | Order] = deque(maxlen=2**16)
         self._changes = engine.changes
         self._report_due = -math.inf
-        self._buffer = memoryview(bytearray(LARGEST_BYTES))
+        self._rehearsals = setup.assets.rehearsals
+        self._rehearsals.unsaved.clear()  # those are the main process's
 
     def step(self, has_events: bool) -> None:
         engine = self._engine
@@ -145,23 +145,21 @@ class Worker:
         if self._part:
             for event in self._part.take(now, now + 1):
                 self._send(event)
-        with suppress(BlockingIOError):
-            while size := self._link.recv_into(self._buffer):
-                arrival: Arrival = pickle.loads(self._buffer[:size])
-                self._serial = arrival.serial
-                self._counts[shared.EVENTS_TAKEN] = arrival.serial
-                late = (
-                    max(round(now - self._timeline.frame_at(arrival.moment)), 0)
-                    if self._counts[shared.FRAME]
-                    else 0
-                )
-                if late < STALE_FRAMES or not _is_note(arrival.event):
-                    self._send(arrival.event._replace(frame=now, late=late))
-                if isinstance(arrival.event, Control | Edit):
-                    self._report_due = -math.inf
+        arrival: Arrival
+        for arrival in self._link.receive():
+            self._serial = arrival.serial
+            self._counts[shared.EVENTS_TAKEN] = arrival.serial
+            late = 0
+            if self._counts[shared.FRAME]:  # else there is no timeline yet
+                late = max(round(now - self._timeline.frame_at(arrival.moment)), 0)
+            if late < STALE_FRAMES or not _is_note(arrival.event):
+                self._send(arrival.event._replace(frame=now, late=late))
+            if isinstance(arrival.event, Control | Edit):
+                self._report_due = -math.inf
+        if self._link.has_hung_up:
             raise EOFError("the main process has closed the link")
 
-    def _send(self, event: Event) -> None:
+    def _send(self, event: Event | Order) -> None:
         self._engine.send(event)
         self._events.append(event)
         self._report_due = min(self._report_due, event.frame + REPORT_FRAMES_AFTER_A_NOTE)
@@ -179,7 +177,9 @@ class Worker:
         """It never waits for the main process: what cannot be sent now is sent later."""
         engine = self._engine
         self._changes = engine.changes
-        events = [self._events.popleft() for _ in range(min(len(self._events), _MOST_EVENTS_A_REPORT))]
+        if not self._link.flush():
+            self._report_due = frame + REPORT_FRAMES_AFTER_A_NOTE
+            return
         report = Report(
             began=self._began,
             frame=max(frame, engine.frame),
@@ -188,17 +188,20 @@ class Worker:
             snapshot=engine.snapshot(),
             place=engine.place(),
             beats=list(self._beats),
-            events=events,
+            events=list(self._events),
+            orders=engine.orders_view,
+            kept=list(self._rehearsals.unsaved),
             downbeat=self._part.downbeat if self._part else None,
         )
-        self._report_due = frame + REPORT_FRAMES
-        try:
-            self._link.send(pickle.dumps(report))
-            self._beats.clear()
-        except BlockingIOError:
-            self._events.extendleft(reversed(events))
-            self._report_due = frame + REPORT_FRAMES_AFTER_A_NOTE
+        self._link.send(report)
+        self._report_due = frame + (REPORT_FRAMES if self._link.flush() else 0)
+        self._beats.clear()
+        self._events.clear()
+        while self._rehearsals.unsaved:
+            self._jobs.submit(
+                partial(getattr, self._rehearsals.unsaved.popleft(), "route")
+            )  # which lays it out
 
 
-def _is_note(event: Event) -> bool:
+def _is_note(event: Event | Order) -> bool:
     return isinstance(event, Onset) or (isinstance(event, PortMidi) and is_note_on(event.data))

@@ -4,12 +4,12 @@ A `.gig` file is JSON lines: a head with the settings and controls, then one lin
 `["midi", 48000, 900, "903c64"]` (kind, frame, lateness, value). Lines are only appended, so a file that
 a power cut has cut off reads up to its last whole line.
 
-Version 2 adds three kinds: `port` names the port of the `midi` lines after it, `edit` changes a
-personality, and `bars` has the bars of a file that was played.
+Version 2 adds four kinds: `port` names the port of the `midi` lines after it, `edit` changes a
+personality, `bars` has the bars of a file that was played, and `order` came from the page or from Link.
 """
 
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import msgspec
 from msgspec import Struct
@@ -20,6 +20,7 @@ from sideman.corpus.units import MAX_BEATS
 from sideman.drummer.control.controls import FASTEST_BPM, SLOWEST_BPM, parse
 from sideman.drummer.events import Bar, Bars, Control, Edit, Event, Midi, Onset, PortMidi, Snapshot
 from sideman.drummer.midi_messages import is_whole
+from sideman.drummer.orders.kinds import Order, OrderKind
 from sideman.drummer.settings import EngineSettings
 from sideman.dsp.sounds import RATE
 
@@ -47,7 +48,7 @@ class Head(_Mark):
     snapshot: Snapshot
 
 
-def event_line(item: Event | int, start: int) -> bytes:
+def event_line(item: Event | Order | int, start: int) -> bytes:
     """One event, or a bare frame that says how far the gig had got."""
     return msgspec.json.encode(_row(item, start)) + b"\n"
 
@@ -56,7 +57,7 @@ def port_line(port: str, frame: int) -> bytes:
     return msgspec.json.encode(("port", frame, 0, port)) + b"\n"
 
 
-def _row(item: Event | int, start: int) -> tuple[object, ...]:
+def _row(item: Event | Order | int, start: int) -> tuple[object, ...]:
     if isinstance(item, int):
         return "time", item - start, 0
     if isinstance(item, Midi | PortMidi):
@@ -65,6 +66,8 @@ def _row(item: Event | int, start: int) -> tuple[object, ...]:
         return "onset", item.frame - start, item.late, int(item.pitch), int(item.velocity)
     if isinstance(item, Edit):
         return "edit", item.frame - start, item.late, item.name, item.edit
+    if isinstance(item, Order):
+        return "order", item.frame - start, item.late, item.what
     if isinstance(item, Bars):
         return "bars", item.frame - start, item.late, item.lead_frames, item.bars
     return "control", item.frame - start, item.late, item.name, item.value
@@ -89,6 +92,8 @@ def _event_from(row: list[object], frame: int, late: int) -> Event | str | None:
             return Onset(frame, pitch, velocity, late)
         case ["control", str(name), None | float() | int() | str() as value] if _is_control(name, value):
             return Control(frame, name, value, late)
+        case ["order", dict(what)]:
+            return cast(Event, Order(frame, msgspec.convert(what, OrderKind), late))
         case ["port", str(port)]:
             return port
         case ["edit", str(name), str(edit)]:

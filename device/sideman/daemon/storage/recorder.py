@@ -22,6 +22,7 @@ from sideman.daemon.storage.gigs import (
 )
 from sideman.drummer.events import Event, Midi, PortMidi, Snapshot
 from sideman.drummer.midi_messages import PULSE
+from sideman.drummer.orders.kinds import Order, is_link_time
 from sideman.drummer.settings import EngineSettings
 from sideman.dsp.sounds import RATE
 
@@ -38,8 +39,8 @@ class _Begin(NamedTuple):
     head: Head
 
 
-def _is_pulse(item: Event | int) -> bool:
-    return isinstance(item, Midi | PortMidi) and item.data[0] == PULSE
+def _is_pulse(item: Event | Order | int) -> bool:
+    return is_link_time(item) or (isinstance(item, Midi | PortMidi) and item.data[0] == PULSE)
 
 
 class GigRecorder:
@@ -50,7 +51,7 @@ class GigRecorder:
         self._keep_bytes = keep_bytes
         self._faults = faults
         self._file_bytes = min(keep_bytes // 4, MOST_FILE_BYTES)
-        self._queue: deque[_Begin | Event | int] = deque(maxlen=2**16 if keep_bytes else 0)
+        self._queue: deque[_Begin | Event | Order | int] = deque(maxlen=2**16 if keep_bytes else 0)
         self._began = 0
         self._active = 0
         self._noted = 0
@@ -69,7 +70,7 @@ class GigRecorder:
         self._full = False
         self._queue.append(_Begin(frame, Head(KIND, FORMAT, settings, snapshot)))
 
-    def record(self, event: Event) -> None:
+    def record(self, event: Event | Order) -> None:
         self._queue.append(event)
         if not _is_pulse(event):  # some keyboards send clock all day
             self._active = event.frame
@@ -102,7 +103,7 @@ class GigRecorder:
             self._begin = None  # a file with a hole would replay wrongly: wait for the next one
             self.close()
 
-    def _write(self, item: _Begin | Event | int) -> None:
+    def _write(self, item: _Begin | Event | Order | int) -> None:
         if isinstance(item, _Begin):
             self.close()
             self._begin = item

@@ -18,6 +18,11 @@ RING_SECONDS = 1.5
 _log = logging.getLogger(__name__)
 
 
+def load_for_gig(settings: Settings, *, forgiving: bool, **overrides: object) -> Assets:
+    """What `sideman run` loads, at its start and at each reload."""
+    return load_assets(settings, forgiving=forgiving, **overrides)
+
+
 class Reloader:
     def __init__(
         self,
@@ -64,7 +69,7 @@ class Reloader:
         settings, self._complaints = self._read_settings()
         before = self._fingerprint
         self._fingerprint = fingerprint(settings)
-        assets = load_assets(settings, forgiving=True, **self._overrides)
+        assets = load_for_gig(settings, forgiving=True, **self._overrides)
         for name in self._host.snapshot.edits:  # one that came from a file elsewhere is not read again
             assets.personalities.setdefault(name, self._host.assets.personalities[name])
         self._host.prepare(assets)

@@ -3,6 +3,8 @@
 It acts on the same events in the same way, so the player process makes the samples that `render` makes.
 """
 
+from typing import NamedTuple
+
 from sideman.drummer.choosing.decision import Submit
 from sideman.drummer.control.actions import gain
 from sideman.drummer.engine import Engine
@@ -10,10 +12,23 @@ from sideman.drummer.events import Beat
 from sideman.drummer.feed.fallback import Fallback
 from sideman.drummer.feed.place import Place, place_of, resume
 from sideman.drummer.feed.scheduler import FeedScheduler
+from sideman.drummer.orders.preview import LoopPlace
 from sideman.drummer.setup.assets import Assets
 from sideman.drummer.sound.scenes import Scenes
 from sideman.drummer.sound.scheduler import Scheduler
 from sideman.dsp.commands import Commands, Row
+
+
+class PreviewView(NamedTuple):
+    loop_place: LoopPlace | None
+
+
+class OrdersView(NamedTuple):
+    """What the control socket reads of the engine's `orders`, as it can cross to another process."""
+
+    preview: PreviewView
+    link_wish: tuple[int, float]
+    beat_note: int
 
 
 class FeedingEngine(Engine):
@@ -37,7 +52,21 @@ class FeedingEngine(Engine):
     @property
     def changes(self) -> tuple[object, ...]:
         """Differs whenever a control, or whether a song is on, does."""
-        return self._actions.moves, self._beat_loop.form, self._notices, self._actions.midi_map.learning
+        actions = self._actions
+        return (
+            actions.moves,
+            actions.midi_map.learning,
+            self._beat_loop.form,
+            self._notices,
+            self.orders.link_wish,
+            self.orders.preview.loop_place,
+        )
+
+    @property
+    def orders_view(self) -> OrdersView:
+        return OrdersView(
+            PreviewView(self.orders.preview.loop_place), self.orders.link_wish, self.orders.beat_note
+        )
 
     def advance(self, end: int) -> None:
         """Do everything that is due before `end`."""

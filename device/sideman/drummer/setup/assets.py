@@ -18,6 +18,7 @@ from sideman.corpus.find import find_corpus
 from sideman.corpus.units import Corpus
 from sideman.drummer.choosing.personality.library import SHIPPED, edited, installed, locate, read_personality
 from sideman.drummer.choosing.personality.personality import Personality
+from sideman.drummer.rehearsal.rehearsals import Rehearsals
 from sideman.drummer.settings import NO_SETLIST, EngineSettings
 from sideman.drummer.setup.bank import Bank
 from sideman.drummer.setup.fallbacks import Fallbacks
@@ -72,6 +73,7 @@ class Assets:
         """The songs that name no style, so that the drummer may choose one from the playing."""
         for name in settings.drummer.kits:
             kits.load(name)
+        self.rehearsals = Rehearsals()
         self.bank = Bank(kits.kits, corpus.slices)
 
     def check(self, control: str, value: float | str | None) -> str:

@@ -11,7 +11,7 @@ from sideman.base.toml import suggest
 from sideman.corpus.stroke_table import numbered
 from sideman.corpus.styles import canonical
 from sideman.corpus.units import DESCRIPTORS, Corpus
-from sideman.drummer.setup import columns
+from sideman.drummer.setup import columns, part_columns
 from sideman.solver.table import Query, Span, Table
 
 _FAVOURITES = ("rock", "pop", "waltz", "ballad")
@@ -37,6 +37,7 @@ class Repertoire:
         self.timekeeping = columns.timekeeping(self.beats)
         self.grooves = columns.paired(measures["kick"], measures["snare"])
         """Kick and snare in one pattern."""
+        self.cymbals = part_columns.cymbals(corpus)
         keys = list(zip(corpus.styles, measures["beats"].tolist(), self.uses, strict=True))
         self._sizes = Counter(keys)
         groups = numbered(keys)
@@ -69,11 +70,13 @@ class Repertoire:
                 "role": corpus.roles,
                 "kind": corpus.kinds,
                 "use": self.uses,
+                "cymbal": self.cymbals,
             },
             {
                 "groove": self.grooves,
                 "time": self.timekeeping,
                 **{name: measures[name] for name in ("kick", "snare", "hits")},
+                **part_columns.main_strokes(corpus),
             },
         )
         with_grooves = {style for style, _, use in self._sizes if use == "groove"}
