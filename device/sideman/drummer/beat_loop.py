@@ -21,7 +21,7 @@ from sideman.drummer.clocks.midi_sync import ClockOut
 from sideman.drummer.clocks.transport import Transport
 from sideman.drummer.control.controls import FASTEST_BPM, SLOWEST_BPM
 from sideman.drummer.events import Bar, Beat
-from sideman.drummer.listening import FOLLOWING, Listening
+from sideman.drummer.listening import FOLLOWING, WIDE_BEND, Listening
 from sideman.drummer.setup.assets import Assets
 from sideman.drummer.song.bar_plan import BarPlan
 from sideman.drummer.song.endings import Endings
@@ -35,7 +35,6 @@ from sideman.dsp.sounds import RATE
 _COMMIT_SHARE = 0.7
 _LONGEST_COMMIT_FRAMES = 3000
 _NO_UNIT = ("count-in", "pause", "last")
-_LEAST_BEND_TO_SLOW = 0.1  # with less, a ritardando is followed only into an ending that was asked for
 
 
 class BeatLoop:
@@ -219,6 +218,8 @@ class BeatLoop:
 
     def _close_chord(self, now: int) -> None:
         self.listening.by_ear.close_chord(now, self._next_place() if self.form else None)
+        if self._endings and self._endings.waits_until is None:
+            self.transport.advise(now, self.listening.by_ear.ear.advice)
         self._move_if_due(now)
 
     def _come_in(self, now: int, entry: Place) -> None:
@@ -295,8 +296,9 @@ class BeatLoop:
             self.stop(now, dead=False)
             return
         if form.beat == 0:
+            self.song = self.listening.with_tempo_mended(self.song, form)
             self.listening.choose_groove(self.song, self._assets.metre(self.song))
-        self.transport.may_slow(form.ending or self.song.bend >= _LEAST_BEND_TO_SLOW)
+        self.transport.may_slow(form.ending or self.song.bend >= WIDE_BEND)
         rest_beats = self._requests.rest_beats(now, form, self.song)
         if 0 < self._assets.settings.hands_free.end_after_bars <= rest_beats / form.beats:
             form.ask_ending()

@@ -7,6 +7,7 @@ from msgspec import structs
 from sideman.drummer.choosing.player_state import PlayerState
 from sideman.drummer.clocks.by_ear import ByEar, Place
 from sideman.drummer.clocks.transport import Transport
+from sideman.drummer.control.controls import FASTEST_BPM, SLOWEST_BPM
 from sideman.drummer.setup.assets import Assets
 from sideman.drummer.song.form import Form
 from sideman.drummer.song.heard_feel import Groove, groove_for
@@ -16,6 +17,11 @@ from sideman.listen.counting.feel import Feel
 FOLLOWING = ("follow", "find")
 """The clocks on which the drummer moves with the player."""
 
+WIDE_BEND = 0.1
+"""With less, the user means the set tempo: it is not mended, and only an ending that is asked for slows."""
+
+_MENDING_BARS = (3, 4, 5)  # from 0, with any count-in
+_MISSET = 0.07
 _NEW_TEMPO = 0.12  # after a greater change than this, what was learnt of the bars is of no use
 _ON_THE_BEAT = 0.25  # `one` pressed within this share of a beat means that beat
 
@@ -89,6 +95,16 @@ class Listening:
             self._grooved = (feels.feel, metre)
             energy = self._player_state.reading.energy
             self.groove = groove_for(feels.feel, metre, self._transport.bpm, energy, self._assets.repertoire)
+
+    def with_tempo_mended(self, song: Song, form: Form) -> Song:
+        """Call at a bar line. If the opening bars are well off the set tempo, it was set wrongly."""
+        transport = self._transport
+        may_mend = transport.source == "follow" and song.bend >= WIDE_BEND and not transport.is_slowing
+        if not may_mend or form.bar not in _MENDING_BARS or abs(transport.bpm / song.tempo - 1) < _MISSET:
+            return song
+        bpm = min(max(transport.bpm, SLOWEST_BPM), FASTEST_BPM)
+        transport.bend_from(bpm)
+        return structs.replace(song, tempo=bpm)
 
     def say_one(self, frame: int) -> None:
         self._one = frame

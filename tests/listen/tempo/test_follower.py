@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sideman.listen.tempo.follower import MOST_BEND, Follower
+from sideman.listen.tempo.follower import MOST_BEND, Advice, Follower
 from tests.support.engine import midi, play
 from tests.support.made_players import duet, study
 from tests.support.players import Piece, Session, accuracy, follow, lurch, performances
@@ -158,12 +158,24 @@ def test_without_the_lean_that_pair_would_rush(monkeypatch):
     assert 60 / np.diff(duet(110, -0.01, phase=0.5, tempo=0.1, seed=0, seconds=100))[-8:].mean() > 115
 
 
-def test_the_engine_plays_the_beats_that_these_tests_see():
+def test_with_no_advice_the_engine_plays_the_beats_that_these_tests_see(monkeypatch):
+    monkeypatch.setattr("sideman.listen.counting.ear.Ear.advice", None)
     music = piece([EIGHTHS] * 4 + [PUSHED] * 4, bpm=120, end_bpm=127)
     events = [midi(time_s, 0x90, int(pitch), 80) for time_s, pitch, _ in music.notes]
     beats = play(events, music.beats[-1] + 0.2, clock="follow").beats
     assert [beat.time for beat in beats] == pytest.approx(follow(music, may_slow=True), abs=0.001)
     assert [beat.beat for beat in beats] == [1, 2, 3, 4] * 8
+
+
+def test_advice_that_nearly_agrees_is_met_half_way():
+    def next_beat_s(advice):
+        follower = Follower(120, 4, 0.0)
+        follower.commit(0.0)
+        follower.advise(advice)
+        return follower.predict(0.0)[0]
+
+    assert next_beat_s(Advice(0.08, 0.5)) == pytest.approx(0.53)  # and the pace takes 10 ms off a correction
+    assert next_beat_s(Advice(0.2, 0.5)) == pytest.approx(0.5)
 
 
 def test_follows_rubato():

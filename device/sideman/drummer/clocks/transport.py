@@ -12,6 +12,7 @@ from sideman.drummer.clocks.follow import FollowClock
 from sideman.drummer.clocks.link import LinkClock, LinkSession
 from sideman.drummer.clocks.midi import PULSES_PER_QUARTER, MidiClock, Pulses
 from sideman.dsp.sounds import RATE
+from sideman.listen.tempo.follower import Advice
 
 
 class Transport:
@@ -69,6 +70,15 @@ class Transport:
         if isinstance(self._clock, FollowClock):
             self._clock.follower.take_over(beat_frames / RATE, notes)
             _, self.beat_frames = self._clock.next_beat(round(self.next_frame))
+
+    def advise(self, now: int, advice: Advice | None) -> None:
+        if advice and isinstance(self._clock, FollowClock):
+            self._clock.follower.advise(advice)
+            self.refresh(now)
+
+    def bend_from(self, bpm: float) -> None:
+        if isinstance(self._clock, FollowClock):
+            self._clock.follower.set_tempo(bpm)
 
     def may_slow(self, is_allowed: bool) -> None:
         """Say whether a ritardando may go below the bend."""

@@ -15,12 +15,15 @@ from sideman.listen.counting.chords import TIME, Gatherer
 from sideman.listen.counting.count import Count
 from sideman.listen.counting.feel import FeelListener
 from sideman.listen.counting.finder import Finder, Hint, same_pulse
-from sideman.listen.counting.places import FOUR, THREE, TWO
+from sideman.listen.counting.places import FOUR, JAZZ, THREE, TWO
+from sideman.listen.counting.tempo_check import TempoCheck
 from sideman.listen.counting.watcher import Watcher
+from sideman.listen.tempo.follower import Advice
 from sideman.listen.tempo.model import Floats
 
 FORGET_S = 5.0
 """After this much silence between songs, what was played before is no part of the next."""
+JAZZ_AHEAD_S = 0.012  # a jazz pianist sits behind the beat, and the drummer on top of it
 TRUSTED_BARS = 8
 RECALLED_NOTES = 40
 RECALLED_CHORDS = 64
@@ -54,6 +57,7 @@ class Ear:
         self.one_s: float | None = None
         """Where the player has said that beat one was, before the drummer came in."""
         self._known = PLAIN
+        self._tempo_check: TempoCheck | None = None
         self._chords: deque[Floats] = deque(maxlen=RECALLED_CHORDS)
         self._unheard: deque[Floats] = deque()
         self._last_s = -math.inf
@@ -97,12 +101,22 @@ class Ear:
         chances = bars.chances_against(count) * (np.array(by_chord) + 0.02) ** CHORDS_SAY_AT_FIRST
         return count.shifted(int(chances.argmax()))
 
+    @property
+    def advice(self) -> Advice | None:
+        """The watcher's own estimate of the beat, for the follower."""
+        best = self.watcher.counter.best if self.watcher and not self._unheard else None
+        if not best:
+            return None
+        is_jazz = self.feels.feel and self.feels.feel.kind == JAZZ
+        return Advice(best.next_beat(best.time_s).time_s, best.beat_s, JAZZ_AHEAD_S if is_jazz else 0.0)
+
     def watch(self, first: Count, guessed: bool) -> None:
         """The drummer plays from the beat where `first` stands. Unless `guessed`, the player gave it."""
         self.watcher = Watcher(first.metre, first.beats, guessed)
         self._unheard = deque(self._chords, maxlen=RECALLED_CHORDS // 2)
         self._recount_s = 0.0
         self._known = PLAIN if guessed else TOLD_ONE
+        self._tempo_check = None if self.finder else TempoCheck(first)
         if guessed:
             self._recall_beats(self.watcher.bars, first, first.time_s - first.beat_s / 2)
         if self.one_s is not None:
@@ -169,7 +183,10 @@ class Ear:
         move = self._watch(self.watcher, chord, drummer)
         if not self.finder:
             self.feels.hear(self.watcher.counter.chances, gap_s)
-        return self._recount(drummer, gap_s) or move
+        mended = self._tempo_check.hear(chord, drummer) if self._tempo_check else None
+        if mended:
+            self._known = GRID_MOVED
+        return mended or self._recount(drummer, gap_s) or move
 
     def _watch(self, watcher: Watcher, chord: Floats, drummer: Count) -> Count | None:
         for _ in range(min(CATCH_UP, len(self._unheard))):

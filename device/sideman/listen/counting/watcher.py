@@ -24,10 +24,24 @@ MOST_ODDS = 5.0
 AFTER_A_STOP = 0.35  # of the usual doubt is enough
 CREDITS = (0.3, 0.65)
 DISTRUST = (1.5, 0.0)  # more is tolerated in a song whose given bar lines the chord network could not hear
+PULSE_CREDITS = (0.4, 0.6, 0.85)
+PUSHED = (3.4, 2.2, 0.0)  # and of the pulse, in one that it could not follow: pushed chords seem a new pulse
 GUESSED = 0.7  # is tolerated of either, while the drummer's own count is only a guess
 STOP_BEATS = 4.5
 RETURN_BEATS = 8
 _FLOOR = 0.004
+
+
+class _Credit:
+    """How much chance the chord network has given to the drummer's count, over the last eight bars or so."""
+
+    def __init__(self) -> None:
+        self.value = 0.5
+        self._beats = 1.0
+
+    def add(self, chance: float, beats: float) -> None:
+        self._beats = min(self._beats + beats, 32)
+        self.value += beats / self._beats * (chance - self.value)
 
 
 class Watcher:
@@ -38,8 +52,9 @@ class Watcher:
         self.counter = Counter(metre, beats)
         self.bars = BarCounter(metre, beats)
         self._guessed = guessed
-        self._credit = 0.5
-        self._credited_beats = 1.0
+        self._pulse_credit = _Credit()
+        self._credit_before_doubt = 0.5
+        self._bar_credit = _Credit()
         self._pulse_doubt = 0.0
         self._bar_doubts = np.zeros(beats)
         self._chord_odds = np.zeros(beats)
@@ -78,34 +93,50 @@ class Watcher:
         return move
 
     def _weigh_pulse(self, best: Count, drummer: Count, span_beats: float) -> Count | None:
+        chance = self._chances_of(drummer).sum()
+        if not self._pulse_doubt:
+            self._credit_before_doubt = self._pulse_credit.value
+        self._pulse_credit.add(chance, span_beats)
         if best.agrees_with(drummer.shifted(round(best.beats_ahead_of(drummer)))):
             self._pulse_doubt = max(self._pulse_doubt - 2 * span_beats, 0.0)
             return None
         if self._rival and not best.agrees_with(self._rival.shifted(round(best.beats_ahead_of(self._rival)))):
             self._pulse_doubt *= 0.6
         self._rival = best
-        odds = math.log((self._chances_of(best).sum() + _FLOOR) / (self._chances_of(drummer).sum() + _FLOOR))
+        odds = math.log((self._chances_of(best).sum() + _FLOOR) / (chance + _FLOOR))
         if abs(best.beat_s / drummer.beat_s - 1) > 0.06:  # at another tempo, places agree only by chance
             odds = max(odds, 4.5 * self.counter.support(best))
-        tolerated = GUESSED if self._guessed else PULSE_TOLERATED
+        tolerated = self._tolerated_of_pulse(best, drummer)
         self._pulse_doubt = max(self._pulse_doubt + (min(odds, MOST_ODDS) - tolerated) * span_beats, 0.0)
         if self._pulse_doubt < PULSE_ENOUGH * self._caution(drummer) or self.counter.support(best) < 0.5:
             return None
         return best
 
+    def _tolerated_of_pulse(self, best: Count, drummer: Count) -> float:
+        if self._guessed:
+            return GUESSED
+        if abs(best.beat_s / drummer.beat_s - 1) < 0.06 and not self._has_returned(drummer):
+            return PULSE_TOLERATED + float(np.interp(self._credit_before_doubt, PULSE_CREDITS, PUSHED))
+        return PULSE_TOLERATED
+
+    def _has_returned(self, drummer: Count) -> bool:
+        """Whether the player has just come back from a stop."""
+        return drummer.time_s - self._returned_s < RETURN_BEATS * drummer.beat_s
+
     def _weigh_bar(self, drummer: Count, span_beats: float, judged_beats: int) -> Count | None:
         """Each array here has a value for the player being 0, 1, 2 and so on beats ahead."""
         chances = self._chances_of(drummer) + _FLOOR
         if not self._bar_doubts.any():
-            self._credited_beats = min(self._credited_beats + span_beats, 32)
-            self._credit += span_beats / self._credited_beats * (chances[0] / chances.sum() - self._credit)
+            self._bar_credit.add(chances[0] / chances.sum(), span_beats)
         by_chord = np.log(chances)
         self._chord_odds += span_beats / 2 * (by_chord - by_chord[0] - self._chord_odds)
         if not judged_beats:
             return None
         by_bar = np.log(self.bars.chances_against(drummer) + _FLOOR)
         odds = np.minimum(by_bar - by_bar[0] + CHORDS_SAY * self._chord_odds, MOST_ODDS)
-        tolerated = GUESSED if self._guessed else BAR_TOLERATED + np.interp(self._credit, CREDITS, DISTRUST)
+        tolerated = (
+            GUESSED if self._guessed else BAR_TOLERATED + np.interp(self._bar_credit.value, CREDITS, DISTRUST)
+        )
         self._bar_doubts = np.maximum(self._bar_doubts + (odds - tolerated) * min(judged_beats, 2), 0.0)
         ahead = int(self._bar_doubts.argmax())
         if self._bar_doubts[ahead] < BAR_ENOUGH * self._caution(drummer) or odds[ahead] < odds.max():
@@ -117,7 +148,7 @@ class Watcher:
 
     def _caution(self, drummer: Count) -> float:
         caution = 3.0 if drummer.metre == ODD else 1.0  # the networks have heard few of these
-        if drummer.time_s - self._returned_s < RETURN_BEATS * drummer.beat_s:
+        if self._has_returned(drummer):
             return caution * AFTER_A_STOP
         return caution
 

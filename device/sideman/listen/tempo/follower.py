@@ -7,6 +7,7 @@ smoothly (`pace`).
 
 import math
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,17 +15,28 @@ from sideman.listen.tempo.beam import SLOWEST, branch_out, expect, grow
 from sideman.listen.tempo.chords import Chords
 from sideman.listen.tempo.model import BRANCH, READING, TUNING, Tuning, first_readings, place_odds
 from sideman.listen.tempo.pace import Pace
-from sideman.listen.tempo.vote import agree, prune, slowing_share
+from sideman.listen.tempo.vote import AGREEMENT_S, agree, prune, slowing_share
 
 DEFAULT_BEND = 0.15
 MOST_BEND = 0.3
 """A wider bend counts as this, which keeps half and double time out of reach."""
 
 REST_BEATS = 8  # in a longer rest the readings would drift apart, so only the best is kept
+ADVICE_BEATS = 4
+ADVICE_BELOW_S = 0.5  # with longer beats than this, the follower's own estimate is the better
 READINGS = 40
 BRANCHES = READINGS * 60
 SLOWING_SHARE = 0.7  # of the weight, to take it that the player is slowing down
 SLOWING_BEATS = 2  # for so many beats, to follow that beyond the bend
+
+
+class Advice(NamedTuple):
+    """Another listener's estimate of when a recent beat fell, and of how long a beat is."""
+
+    time_s: float
+    beat_s: float
+    ahead_s: float = 0.0
+    """How far ahead of the player's notes the beat should be played."""
 
 
 class Follower:
@@ -48,6 +60,7 @@ class Follower:
         self.may_slow = False
         """Whether a ritardando may take the tempo below the bend."""
         self._slowing_beats = 0
+        self._advice: Advice | None = None
         self._bar = beats_per_bar
         self._beat = beat_in_bar
         self._start_s = downbeat_s
@@ -81,6 +94,11 @@ class Follower:
     @property
     def is_slowing(self) -> bool:
         return slowing_share(self._readings) > SLOWING_SHARE
+
+    def set_tempo(self, bpm: float) -> None:
+        """Count the bend from this tempo, and keep all that has been heard."""
+        self._home_s = 60 / bpm
+        self.bend = self._bend
 
     def take_over(self, length_s: float, notes: Iterable[tuple[float, int, int]]) -> None:
         """Before the first commit: start at this length of beat, having heard the bar that leads up to it."""
@@ -123,6 +141,7 @@ class Follower:
             longest_s = SLOWEST * self._home_s if self._slowing_beats >= SLOWING_BEATS else self._longest_s
             gap_s = min(max(time_s - pace.last_s, self._shortest_s), longest_s)
             return pace.last_s + gap_s, min(length_s, longest_s)
+        time_s = self._advised(time_s)
         return pace.last_s + self._within_bend(pace.length_to(time_s)), self._within_bend(length_s)
 
     def commit(self, time_s: float) -> None:
@@ -132,6 +151,20 @@ class Follower:
         self._slowing_beats = self._slowing_beats + 1 if self.is_slowing else 0
         if REST_BEATS * self._home_s < time_s - self._chords.time_s < math.inf:
             self._readings = self._readings[:1]
+
+    def advise(self, advice: Advice) -> None:
+        self._advice = advice
+
+    def _advised(self, time_s: float) -> float:
+        """Two estimates that nearly agree err differently, so their mean is better than either."""
+        if not self._advice:
+            return time_s
+        beats = round((time_s - self._advice.time_s) / self._advice.beat_s)
+        apart_s = self._advice.time_s + beats * self._advice.beat_s - time_s
+        if beats > ADVICE_BEATS or abs(apart_s) > AGREEMENT_S:
+            return time_s
+        share = 0.5 * min(ADVICE_BELOW_S / self._advice.beat_s, 1.0) ** 3
+        return time_s + share * apart_s - self._advice.ahead_s
 
     def _within_bend(self, length_s: float) -> float:
         return min(max(length_s, self._shortest_s), self._longest_s)
