@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable, Collection
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 from sideman.daemon.audio.host import Host
 from sideman.daemon.faults import Faults
@@ -47,7 +47,7 @@ class Peripherals:
             _log.info("no MIDI keyboard (%s): playing on without one", error)
         try:
             if settings.panel.enabled:
-                self.panel = panel.Panel(settings.panel, cast(Any, host), faults, pots_in_charge, shut_down)
+                self.panel = panel.Panel(settings.panel, host, faults, pots_in_charge, shut_down)
         except OSError as error:
             _log.info("no panel (%s): playing on without it", error)
         if settings.display.enabled and I2C_BUS.exists():
@@ -57,7 +57,7 @@ class Peripherals:
             chosen = settings.display
             self.display = Display(
                 lambda: Oled(chosen.chip, chosen.address, chosen.upside_down),
-                cast(Any, host),
+                host,
                 faults,
                 lambda: self.panel.seeking if self.panel else None,
                 message,

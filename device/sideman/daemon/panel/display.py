@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from PIL.Image import Image
 
-from sideman.daemon.audio.engine_host import EngineHost
+from sideman.daemon.audio.host import Host
 from sideman.daemon.faults import Faults
 from sideman.daemon.panel.page_code import PageCode
 from sideman.daemon.panel.panel import Seeking, to_position
@@ -73,7 +73,7 @@ class Display:
     def __init__(
         self,
         open_oled: Callable[[], Oled],
-        host: EngineHost,
+        host: Host,
         faults: Faults,
         seeking: Callable[[], Seeking | None],
         message: Callable[[], tuple[str, float]],

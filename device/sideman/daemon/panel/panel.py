@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from sideman.daemon import settings
-from sideman.daemon.audio.engine_host import EngineHost
+from sideman.daemon.audio.host import Host
 from sideman.daemon.faults import Faults
 from sideman.daemon.panel.led import is_lit
 from sideman.daemon.panel.pot import Pot
@@ -55,7 +55,7 @@ class Panel:
     def __init__(
         self,
         chosen: settings.PanelSettings,
-        host: EngineHost,
+        host: Host,
         faults: Faults,
         in_charge: Collection[str],
         shut_down: Callable[[], None],
