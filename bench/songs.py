@@ -105,7 +105,10 @@ def main() -> None:
     options = _read_options()
     value_of = scorer().value_of
     keywords = {key: value_of(text) for key, text in options.keywords}
-    paths = splits.files(options.set, options.part)[:: options.every]
+    paths = splits.files(options.set, options.part)
+    if options.measure in ("find", "stumble") and options.part == splits.HELD_OUT:
+        paths = [path for path in paths if splits.is_new_to_counting(path)]
+    paths = paths[:: options.every]
     splits.print_caveat(options.set)
     rows = []
     results = score_songs(options.measure, paths, keywords, options.processes)
