@@ -40,13 +40,13 @@ def read_sheet(text: str, name: str, spellings: Spellings, long_rows: bool = Fal
 
     A row with more commas than the header is refused, unless `long_rows` allows it.
     """
-    header = _find_header(text, name, spellings)
+    header = find_header(text, name, spellings)
     if header is None:
         return None
     separator, header_line, headings = header
-    columns = _columns(headings, spellings)
+    columns = columns_of(headings, spellings)
     rows = []
-    for line, cells in _rows(text, name, separator):
+    for line, cells in rows_of(text, name, separator):
         if line <= header_line or cells == headings:
             continue
         if cells[-1].endswith(_END):
@@ -75,7 +75,7 @@ def name_other_columns(name: str, headings: Sequence[str], spellings: Spellings)
         _log.warning("%s", printable(f"{name}: passing over the {noun} {', '.join(named[:12])}"))
 
 
-def _rows(text: str, name: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+def rows_of(text: str, name: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     """Each row that is not empty, after its first line. A quote left open takes in the mark `_END`."""
     reader = csv.reader(io.StringIO(f"{text}\n{_END}"), delimiter=separator, skipinitialspace=True)
     line = 1
@@ -89,13 +89,13 @@ def _rows(text: str, name: str, separator: str) -> Iterator[tuple[int, list[str]
         raise SidemanError(f'{name}, line {line}: a cell is too long, or a quote (") is not closed') from None
 
 
-def _find_header(text: str, name: str, spellings: Spellings) -> tuple[str, int, list[str]] | None:
+def find_header(text: str, name: str, spellings: Spellings) -> tuple[str, int, list[str]] | None:
     """The separator, line and cells of the early row that has the most known headings."""
     best = None
     best_score = (0, 0)
     for separator in _SEPARATORS:
-        for line, cells in islice(_rows(text[: 2**16], name, separator), HEADER_ROWS):
-            known = len(_columns(cells, spellings))
+        for line, cells in islice(rows_of(text[: 2**16], name, separator), HEADER_ROWS):
+            known = len(columns_of(cells, spellings))
             is_sure = best_score[0] > 1 and best is not None and best[0] == separator
             score = (known, len(cells) if known == 1 else 0)
             if known and score > best_score and not is_sure and (not best or known > 1 or line <= best[1]):
@@ -104,7 +104,7 @@ def _find_header(text: str, name: str, spellings: Spellings) -> tuple[str, int, 
     return best
 
 
-def _columns(headings: list[str], spellings: Spellings) -> dict[str, int]:
+def columns_of(headings: list[str], spellings: Spellings) -> dict[str, int]:
     """Where each key's column is. `Tempo (BPM)` and `Tempo [q/min]` are both `tempo`."""
     short = [heading[:80] for heading in headings[:MAX_COLUMNS]]
     columns: dict[str, int] = {}

@@ -114,8 +114,7 @@ class Companions:
             return self._hear_link(request)
         if isinstance(request, _Personality):
             name = self._host.status.personality
-            edited = name in self._host.snapshot.edits
-            return {"name": name, "edited": edited, "personality": assets.personalities[name]}
+            return views.personality(assets, name) | {"edited": name in self._host.snapshot.edits}
         return self._watch()
 
     def _order(self, what: OrderKind) -> dict[str, Any]:
@@ -141,6 +140,8 @@ class Companions:
         has_link = self._link is not None and time.monotonic() - self._link.moment < LINK_GONE_SECONDS
         return self._status() | {
             "loaded": self._loaded,
+            "controls": host.snapshot.controls,
+            "learned": host.snapshot.learned,
             "personality_version": id(host.assets.personalities[host.status.personality]) % 2**32,
             "recent_beats": [self._timed(beat) for beat in beats],
             "playing": self._bar_of(beats[-1].unit) if beats else None,

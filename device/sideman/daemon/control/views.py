@@ -7,6 +7,8 @@ import numpy as np
 from sideman.base.errors import SidemanError
 from sideman.corpus.units import DESCRIPTORS
 from sideman.drummer.setup.assets import Assets
+from sideman.solver.kinds.targets import Measured
+from sideman.solver.maps import Plain, curve_of
 
 POINTS_AT_ONCE = 8192
 """So many keep a response within what the socket takes in one write."""
@@ -25,12 +27,24 @@ def catalogue(assets: Assets) -> dict[str, Any]:
         "personalities": list(assets.personalities),
         "bars": len(repertoire.corpus),
         "setlist": assets.settings.drummer.setlist,
-        "deviations": {
-            name: column.deviation
+        "spreads": {
+            name: (column.deviation, column.extent)
             for name, column in repertoire.table.columns.items()
             if column.kind == "number"
         },
     }
+
+
+def personality(assets: Assets, name: str) -> dict[str, Any]:
+    """With the segments of each distance map, as the solver draws them."""
+    whole = assets.personalities[name]
+    table = assets.repertoire.table
+    curves = {
+        each.name: curve_of(each.map or Plain(), table[each.column].deviation)
+        for each in whole.constraint
+        if isinstance(each, Measured)
+    }
+    return {"name": name, "personality": whole, "curves": curves}
 
 
 def points(assets: Assets, first: int) -> dict[str, Any]:

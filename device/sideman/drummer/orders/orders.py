@@ -69,7 +69,7 @@ class Orders:
 
     def _hear_link(self, time: LinkTime, now: int, frame: int) -> None:
         beat_loop = self._beat_loop
-        beat_loop.transport.link.hear(frame, time.quarters, time.bpm)  # type: ignore[attr-defined]
+        beat_loop.transport.link.hear(frame, time.quarters, time.bpm)
         was_moved = self._actions.moves != self._moves and self._actions.moved.startswith(_TEMPO_CONTROLS)
         self._moves = self._actions.moves
         if beat_loop.song.clock != "link":

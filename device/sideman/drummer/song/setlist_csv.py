@@ -34,18 +34,24 @@ _NOT_GIVEN = ("-", "\u2013", "\u2014")
 _log = logging.getLogger(__name__)
 
 
-def _fields(kind: type[Struct]) -> dict[str, inspect.Type]:
+def fields_of(kind: type[Struct]) -> dict[str, inspect.Type]:
     described = inspect.type_info(kind)
     assert isinstance(described, inspect.StructType)
     return {field.encode_name: field.type for field in described.fields}
 
 
-def read_entries(text: str, name: str, kind: type[S]) -> list[S]:
-    """Each row as `kind`, a song whose every field may be left out."""
-    fields = _fields(kind)
-    spellings = {key: [*_HEADINGS.get(key, "").split(), fold(key)] for key in fields}
+def spellings_of(kind: type[Struct]) -> dict[str, list[str]]:
+    """The headings that stand for each field."""
+    spellings = {key: [*_HEADINGS.get(key, "").split(), fold(key)] for key in fields_of(kind)}
     for other_name, key in getattr(kind, "OTHER_NAMES", {}).items():
         spellings[key].append(fold(other_name))
+    return spellings
+
+
+def read_entries(text: str, name: str, kind: type[S]) -> list[S]:
+    """Each row as `kind`, a song whose every field may be left out."""
+    fields = fields_of(kind)
+    spellings = spellings_of(kind)
     sheet = read_sheet(text, name, spellings)
     if sheet is None:
         raise SidemanError(f"{name}: has no header; put a row above the songs, like: name,style,tempo")
@@ -84,7 +90,7 @@ def setlist_csv(songs: Sequence[S], defaults: S, folder: Path | None = None) -> 
     """
     if len(songs) > MAX_SONGS:
         raise SidemanError(f"a set list may have at most {MAX_SONGS} songs")
-    fields = _fields(type(defaults))
+    fields = fields_of(type(defaults))
     rows = [list(fields)]
     for song in songs:
         row = []
