@@ -16,6 +16,8 @@ from sideman.base.toml import suggest
 COMMANDS = {
     "run": "Play live: listen to the keyboard and drum through the sound card.",
     "ctl": "Set a control on the running drummer, or print its status.",
+    "web": "Serve the page that plays, edits and shows the box from a phone.",
+    "link": "Keep time with Ableton Link.",
     "render": "Drum along to a MIDI or audio file, offline.",
     "demo": "Hear the drummer with a bundled keyboard part.",
     "corpus": "Build, show or fetch the bars that the drummer plays.",

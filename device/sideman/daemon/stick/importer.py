@@ -45,7 +45,11 @@ class Report:
 
 def import_stick(stick: Path, home: Path, tell: Callable[[str], None] = lambda _: None) -> Report:
     """Bring in what is new. `tell` is given news of a long import as it goes."""
-    if home.resolve().is_relative_to(stick.resolve()) or stick.resolve().is_relative_to(home.resolve()):
+    overlaps = home.resolve().is_relative_to(stick.resolve()) or stick.resolve().is_relative_to(
+        home.resolve()
+    )
+    is_upload = stick.resolve().is_relative_to(home.resolve() / ".uploads")  # where the page keeps them
+    if overlaps and not is_upload:
         raise SidemanError(f"{stick}: overlaps the data folder, {home}")
     found = survey(stick)
     data_folder = DataFolder(home)
