@@ -11,8 +11,8 @@ from sideman.solver.compiled import pricing
 from sideman.solver.curves import WALL, Curve
 from sideman.solver.table import Column, Query, Table, clamp
 
-_TINY = 1e-37
-_HUGE = 1e38
+TINY_SCALE = 1e-37
+HUGE_SCALE = 1e38
 """A weight stays a normal float32."""
 
 
@@ -24,10 +24,10 @@ def distance_term(column: Column, squared: bool, weight: float) -> tuple[int, in
     else:
         operation = pricing.LINEAR
         scale = weight / column.deviation
-    if scale < _TINY:
-        scale = _TINY
-    elif scale > _HUGE:
-        scale = _HUGE
+    if scale < TINY_SCALE:
+        scale = TINY_SCALE
+    elif scale > HUGE_SCALE:
+        scale = HUGE_SCALE
     return operation, column.row, scale
 
 

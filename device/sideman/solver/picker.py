@@ -21,6 +21,18 @@ _NO_DRAW = -1.0
 """A reach that no cost is within."""
 
 
+def limits_of(pick: Pick) -> tuple[int, float, float, float]:
+    """How many of the best units count, their margin, the reach of the draw, and the highest cost."""
+    margin = math.inf if pick.margin is None else float(pick.margin)
+    highest_cost = WALL / 2
+    reach = _NO_DRAW
+    if pick.radius is not None:
+        highest_cost = min(float(pick.radius) * pick.radius, highest_cost)
+        if pick.k is None:
+            reach = highest_cost
+    return min(pick.k or 1, MAX_K), margin, reach, highest_cost
+
+
 class Picker:
     """Holds the kernels' working memory. Without `sift`, a scan prices every unit."""
 
@@ -40,9 +52,17 @@ class Picker:
 
     def load(self, terms: CostTerms) -> NDArray[np.float32]:
         """The terms as the kernels read them. Makes room for their lookups."""
-        if terms.lookups > len(self._pool):
-            self._pool = np.zeros((terms.lookups, self._pool.shape[1]), np.float32)
+        self._make_room(terms.lookups)
         return np.fromiter(terms.numbers, np.float32, len(terms.numbers))
+
+    def working_memory(self, lookups: int) -> tuple[NDArray, ...]:
+        """For a kernel that runs a search itself."""
+        self._make_room(lookups)
+        return self._pool, self._scratch, self._found, self._sieve, self._sieve_rows
+
+    def _make_room(self, lookups: int) -> None:
+        if lookups > len(self._pool):
+            self._pool = np.zeros((lookups, self._pool.shape[1]), np.float32)
 
     def best(
         self,
@@ -89,15 +109,8 @@ class Picker:
     ) -> tuple[float, int]:
         """Pick a unit and give its cost. `write(wall)` makes the terms, and `salt` is a random number."""
         terms = write(WALL)
-        k = min(pick.k or 1, domain.count, MAX_K)
-        margin = math.inf if pick.margin is None else float(pick.margin)
-        highest_cost = WALL / 2
-        reach = _NO_DRAW
-        if pick.radius is not None:
-            highest_cost = min(float(pick.radius) * pick.radius, highest_cost)
-            if pick.k is None:
-                reach = highest_cost
-
+        most, margin, reach, highest_cost = limits_of(pick)
+        k = min(most, domain.count)
         cost, unit = self.best(domain, self.load(terms), tree, k, margin, reach, salt)
         if cost >= WALL:
             return cost, self._least_bad(domain, terms, write(0.0))

@@ -41,7 +41,7 @@ class Problem:
         self.query: Query = {}
         self.cost = 0.0
         """Of the last solve, or the whole of the last plan. From `curves.WALL` up, it was excluded."""
-        self._dice = Random(seed)
+        self.dice = Random(seed)
         self._posted: deque[changes.Change] = deque()
         self._book = Rulebook(table)
         self._sequence = VariableSequence(table, memory)
@@ -57,6 +57,15 @@ class Problem:
     def constraints(self) -> Mapping[str, Any]:
         """Each constraint by name, as of the last commit."""
         return self._book.rules.copy()
+
+    @property
+    def memory(self) -> int:
+        return self._sequence.memory
+
+    @property
+    def balance(self) -> Mapping[str, float]:
+        """Of each group, as of the last commit."""
+        return self._book.balance
 
     @property
     def past(self) -> list[int]:
@@ -99,6 +108,15 @@ class Problem:
                 self.table.tests(change.scope.where)
         self._posted.append(change)
 
+    def aim(self, name: str, target: float | int | str | None) -> None:
+        self.post(changes.SetTarget(name, target))
+
+    def set_context(self, words: frozenset[str]) -> None:
+        self.post(changes.SetContext(words))
+
+    def set_domain(self, query: Query) -> None:
+        self.post(changes.SetDomain(query))
+
     def commit(self) -> None:
         """Make the changes posted so far."""
         for _ in range(len(self._posted)):
@@ -131,6 +149,10 @@ class Problem:
     def _get(self, query: Query) -> Domain:
         return self._domains.get(query, self._book.layout.index)
 
+    def domain_for(self, query: Query, index: Mapping[str, float]) -> Domain:
+        """A domain, with a tree that splits on these numbers."""
+        return self._domains.get(query, index)
+
     def _current(self) -> Domain:
         if self._domain is None:
             self._domain = self._get(self.query)
@@ -139,9 +161,15 @@ class Problem:
     def solve(self, time: float | None = None) -> int:
         """Choose a unit for the current variable, to play at `time`: by default, at the pace so far."""
         sequence = self._open(time)
-        salt = int(self._dice.random() * 2**31)
+        salt = int(self.dice.random() * 2**31)
         write = partial(sequence.write, sequence.first)
         self.cost, unit = self._picker.choose(self._current(), write, self.pick, salt)
+        return unit
+
+    def choose(self, time: float) -> int:
+        """Solve, and freeze the unit as played at `time`."""
+        unit = self.solve()
+        self.increment(unit, time)
         return unit
 
     def explain(self, unit: int, time: float | None = None) -> dict[str, float]:
@@ -195,7 +223,7 @@ class Problem:
         """
         sequence = self.lay_out(steps, targets=targets, contexts=contexts, times=times)
         chosen = self._domains_of_plan(steps, domains)
-        search = Search(sequence, chosen, self._picker, Random(self._dice.random()))
+        search = Search(sequence, chosen, self._picker, Random(self.dice.random()))
         search.run(iterations, expired or _never)
         self.cost = search.cost
         return search.best

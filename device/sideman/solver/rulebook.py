@@ -5,6 +5,7 @@ prevents that: it takes the step that a dense table would allow, and units are m
 """
 
 import math
+from collections.abc import Iterable
 from copy import copy
 from typing import Any, Self, TypeGuard
 
@@ -21,13 +22,25 @@ from sideman.solver.sequence import Active, Step
 from sideman.solver.table import LARGEST, Table, clamp
 
 _KEPT_CONTEXTS = 64
-_EFFORT: dict[object, int] = {Match: 0, Same: 0, Distance: 0, Continuity: 0, Pattern: 1}
+EFFORT: dict[object, int] = {Match: 0, Same: 0, Distance: 0, Continuity: 0, Pattern: 1}
 """How long a kind takes to price. All others take longer."""
+SLOWEST_EFFORT = 2
+GROUPS = ("local", "global", "fixed")
 
 
-def _amount(value: float, most: float = LARGEST) -> float:
+def amount(value: float, most: float = LARGEST) -> float:
     """A live value held to its range, with NaN as 0: a wild controller must not stop the music."""
     return min(float(value), most) if value > 0 else 0.0
+
+
+def index_of(rules: Iterable[Rule]) -> dict[str, float]:
+    """The numbers that a domain's tree should split on, each with its weight, the heaviest first."""
+    index: dict[str, float] = {}
+    for rule in rules:
+        if isinstance(rule, Distance | Continuity):
+            column = rule.column.casefold()
+            index[column] = max(index.get(column, 0.0), rule.weight)
+    return dict(sorted(index.items(), key=lambda pair: -pair[1]))
 
 
 class _Layout:
@@ -37,20 +50,16 @@ class _Layout:
         self.awake: list[tuple[str, str, str]] = []
         watched: list[str] = []
         pulling: dict[str, list[str]] = {}
-        index: dict[str, float] = {}
         for name, rule in rules.items():
             try:
                 watched += chain(rule, rules)
             except SidemanError:
                 continue
             self.awake.append((name, rule.in_group(), rule.when.casefold()))
-            if isinstance(rule, Distance | Continuity):
-                column = rule.column.casefold()
-                index[column] = max(index.get(column, 0.0), rule.weight)
-                if isinstance(rule, Distance):
-                    pulling.setdefault(column, []).append(name)
+            if isinstance(rule, Distance):
+                pulling.setdefault(rule.column.casefold(), []).append(name)
         self.watched = list(dict.fromkeys(watched))
-        self.index = dict(sorted(index.items(), key=lambda pair: -pair[1]))
+        self.index = index_of(rules[name] for name, _, _ in self.awake)
         self.carried = [
             (name, table[rule.column], rule.in_group(), pulling.get(rule.column.casefold(), []))
             for name, rule in rules.items()
@@ -97,10 +106,10 @@ class Rulebook:
     def _alter(self, change: changes.Change, rule: Rule | None) -> None:
         match change:
             case changes.SetWeight(name, weight) if rule:
-                self.rules[name] = replace(rule, weight=_amount(weight))
+                self.rules[name] = replace(rule, weight=amount(weight))
                 self._active = {}
             case changes.SetBalance(local, global_):
-                self.balance = {"local": _amount(local), "global": _amount(global_), "fixed": 1.0}
+                self.balance = {"local": amount(local), "global": amount(global_), "fixed": 1.0}
                 self._active = {}
             case changes.SetAnchor(name, value) if _carries(rule):
                 if value is None or math.isnan(value):
@@ -109,7 +118,7 @@ class Rulebook:
                     self.anchors[name] = clamp(float(value))
             case changes.SetMix(name, mix) if isinstance(rule, Distance | Continuity):
                 if isinstance(rule.map, Crossfade):
-                    self.rules[name] = replace(rule, map=replace(rule.map, mix=_amount(mix, 1.0)))
+                    self.rules[name] = replace(rule, map=replace(rule.map, mix=amount(mix, 1.0)))
             case changes.SetScope(name, scope) if rule:
                 self.rules[name] = replace(rule, scope=scope)
                 self._forget_layout()
@@ -158,7 +167,7 @@ class Rulebook:
 
     def _quickest_then_heaviest(self, weighted: tuple[str, float]) -> tuple[int, float]:
         name, weight = weighted
-        return _EFFORT.get(type(self.rules[name]), 2), -weight
+        return EFFORT.get(type(self.rules[name]), SLOWEST_EFFORT), -weight
 
     def step(self, first: bool = True) -> Step:
         """The constraints for a variable. After the `first` open one, a missing anchor is the last unit."""

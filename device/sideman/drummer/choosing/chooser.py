@@ -8,9 +8,10 @@ from sideman.drummer.choosing.personality.personality import Personality
 from sideman.drummer.choosing.personality.runner import PersonalityRunner
 from sideman.drummer.choosing.personality.signals import Signals
 from sideman.drummer.choosing.soloist import Soloist
-from sideman.drummer.setup.repertoire import Repertoire
-from sideman.solver.changes import Forget, SetBalance, SetContext, SetDomain
+from sideman.drummer.setup.repertoire import Candidates, Repertoire
+from sideman.solver.changes import Forget, SetBalance
 from sideman.solver.problem import Problem
+from sideman.solver.program import Program, can_compile
 from sideman.solver.table import Query, Span
 
 MEMORY_BEATS = 256
@@ -47,21 +48,27 @@ class Chooser:
     def __init__(self, repertoire: Repertoire, seed: int) -> None:
         self._repertoire = repertoire
         self._problem = Problem(repertoire.table, memory=MEMORY_BEATS, seed=seed)
+        self._solver: Problem | Program = self._problem
+        """The problem, or the personality's program if it has one."""
+        self._program: tuple[Personality, Program] | None = None
+        self._groove_patterns = repertoire.table["groove"].values
+        self._time_patterns = repertoire.table["time"].values
         self._soloist = Soloist(repertoire, seed)
         self._runner = PersonalityRunner(Personality(), self._problem)
         self._last: DecisionRequest | None = None
         self._homes: dict[tuple[int, str], int] = {}
         """For each part and style, the first groove that was played in it."""
         self._groove: int | None = None
-        self._chosen: Signals = {}
-        self._query: Query | None = None
+        self._unit: int | None = None
+        """The last that was chosen in this song."""
+        self._domain: Candidates | None = None
+        self._own_domain: Query | None = None
         self._began_s = 0.0
         self.inherited: int | None = None
         """The groove that another engine was playing. The next song to begin goes on from it."""
 
     def choose(self, request: DecisionRequest) -> Choice:
         cue = request.cue
-        problem = self._problem
         last = self._last
         lift = request.intensity - 0.5
         energy = min(max(request.player.energy + lift, 0.0), 1.0)
@@ -78,7 +85,7 @@ class Chooser:
             self._groove = self._homes.get(part)
         if not last or last.reactivity != request.reactivity:
             share = local_share(request.reactivity)
-            problem.post(SetBalance(share, 1 - share))
+            self._solver.post(SetBalance(share, 1 - share))
         use = "groove" if cue.role == "groove" else "fill"
         new = (
             not last
@@ -86,17 +93,22 @@ class Chooser:
             or last.domain is not request.domain
             or (last.cue.role == "groove") != (use == "groove")
         )
-        problem.post(SetContext(CONTEXTS[use, new, cue.beat == 0]))
-        self._runner.step(self._signals(request, energy, density, self._homes.get(part)))
-        self._set_domain(request)
-        unit = problem.solve()
-        problem.increment(unit, request.seconds)
+        runner = self._runner
+        solver = self._solver
+        solver.set_context(CONTEXTS[use, new, cue.beat == 0])
+        signals = self._signals(request, energy, density, self._homes.get(part))
+        if runner.watches_solver:
+            signals |= self._solver_signals()
+        runner.step(signals)
+        if request.domain is not self._domain or runner.domain is not self._own_domain:
+            self._set_domain(request)
+        unit = solver.choose(request.seconds)
+        self._unit = unit
         self._last = request
         if use == "groove":
             self._groove = unit
             self._homes.setdefault(part, unit)
-        self._remember(unit)
-        return Choice(unit, self._runner.targets(), stop=self._runner.stopped)
+        return Choice(unit, runner.targets(), None, runner.stopped)
 
     def _begin(self, request: DecisionRequest, energy: float, density: float) -> None:
         """Start a song at the player's level, or with no reactivity at the intensity's own."""
@@ -104,9 +116,9 @@ class Chooser:
             lift = request.intensity - 0.5
             energy = 0.5 + lift
             density = 0.5 + lift * _DENSITY_LIFT
-        self._problem.post(Forget())
+        self._solver.post(Forget())
         self._homes = {}
-        self._chosen = {}
+        self._unit = None
         levels = {"energy": energy, "density": density, "drums": 0.5, "cymbals": 0.5}
         if self.inherited is not None:
             levels = dict(
@@ -133,19 +145,35 @@ class Chooser:
 
     def _change_personality(self, request: DecisionRequest, levels: dict[str, float]) -> None:
         self._runner.dismiss()
-        self._runner = PersonalityRunner(request.personality, self._problem)
+        cost = self._solver.cost
+        if isinstance(self._solver, Program):
+            self._solver.end()
+        self._solver = self._solver_for(request.personality)
+        self._solver.cost = cost
+        self._domain = None
+        self._runner = PersonalityRunner(request.personality, self._solver)
         self._runner.set_levels(levels)
         self._began_s = request.seconds
+
+    def _solver_for(self, personality: Personality) -> Problem | Program:
+        if not self._program or self._program[0] is not personality:
+            if personality.changes_scopes or not can_compile(personality.constraint):
+                return self._problem
+            self._program = (personality, Program(self._problem, personality.constraint))
+        _, program = self._program
+        program.begin()
+        return program
 
     def _set_domain(self, request: DecisionRequest) -> None:
         query = request.domain.query
         own = self._runner.domain
         if request.personality.form is False:
             query = {"beats": Span(min=request.domain.beats, max=request.domain.beats)}
-        query = query | own  # where no unit passes both, the solver gives up the later tests
-        if query != self._query:
-            self._query = query
-            self._problem.post(SetDomain(query))
+        if own:
+            query = query | own  # where no unit passes both, the solver gives up the later tests
+        self._domain = request.domain
+        self._own_domain = own
+        self._solver.set_domain(query)
 
     def _signals(self, request: DecisionRequest, energy: float, density: float, home: int | None) -> Signals:
         repertoire = self._repertoire
@@ -164,18 +192,19 @@ class Chooser:
             "intensity": request.intensity,
             "reactivity": request.reactivity,
             "kind": request.cue.kind,
-            "groove": None if groove is None else int(repertoire.grooves[groove]),
-            "time": None if groove is None or request.cue.crash else int(repertoire.timekeeping[groove]),
-            "home": None if home is None else int(repertoire.grooves[home]),
+            "groove": None if groove is None else self._groove_patterns[groove],
+            "time": None if groove is None or request.cue.crash else self._time_patterns[groove],
+            "home": None if home is None else self._groove_patterns[home],
             "source": None if groove is None else repertoire.corpus.sources[groove],
-            **self._chosen,
         }
 
-    def _remember(self, unit: int) -> None:
-        """Keep the `chosen.*` signals for the next beat."""
+    def _solver_signals(self) -> Signals:
         repertoire = self._repertoire
-        self._chosen = {
-            "cost": float(self._problem.cost),
+        unit = self._unit
+        if unit is None:
+            return {}
+        return {
+            "cost": float(self._solver.cost),
             "chosen.position": float(repertoire.positions[unit]),
             "chosen.last": float(repertoire.last[unit]),
             **dict(zip(_CHOSEN, repertoire.descriptors[unit].tolist(), strict=True)),

@@ -35,6 +35,13 @@ _CONSTRAINTS = (
 )
 
 
+def single_beats(repertoire: Repertoire) -> tuple[list[int], list[int], Table]:
+    """Worked out once for a repertoire, and kept in it."""
+    if repertoire.single_beats is None:
+        repertoire.single_beats = _cells(repertoire)
+    return repertoire.single_beats
+
+
 def _cells(repertoire: Repertoire) -> tuple[list[int], list[int], Table]:
     """A table of single beats, with each row's unit and beat. Clean beats from fills are kept first."""
     corpus = repertoire.corpus
@@ -65,7 +72,7 @@ def _cells(repertoire: Repertoire) -> tuple[list[int], list[int], Table]:
 
 class Soloist:
     def __init__(self, repertoire: Repertoire, seed: int) -> None:
-        self._units, self._beats, table = _cells(repertoire)
+        self._units, self._beats, table = single_beats(repertoire)
         self._problem = Problem(table, memory=16, seed=seed)
         for constraint in _CONSTRAINTS:
             self._problem.post(Add(constraint))

@@ -82,6 +82,8 @@ class Repertoire:
         with_grooves = {style for style, _, use in self._sizes if use == "groove"}
         self.styles = sorted(with_grooves or set(corpus.styles))
         self._found: dict[tuple[str, int, str], Candidates] = {}
+        self.single_beats: tuple[list[int], list[int], Table] | None = None
+        """The soloist's table, with each row's unit and beat."""
 
     def unit_of(self, unit_id: str) -> int:
         return self._units_by_id[unit_id]

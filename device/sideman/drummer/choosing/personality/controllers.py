@@ -152,6 +152,11 @@ class Capture(_Threshold, frozen=True, kw_only=True, tag="capture"):
         if len(self.curve) == 1 or any(a[0] >= b[0] for a, b in pairwise(self.curve)):
             raise ValueError("a curve needs two or more [input, output] points, with rising inputs")
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether the signal, or its inverse, is the target at all times."""
+        return self.sets == "target" and not self.curve and self.above is None and self.below is None
+
     def step(self, signals: Signals, hand: Hand, _: None) -> None:
         value = signals.get(self.signal)
         if isinstance(value, float):

@@ -52,6 +52,10 @@ class Personality(Struct, frozen=True, kw_only=True):
                 names.update(controller.do.add)
         return names
 
+    @property
+    def changes_scopes(self) -> bool:
+        return any(effects.scopes for each in self.controller for _, effects in _effects_of(each))
+
 
 def resolve(own: Personality, base: Personality, problem: Problem) -> Personality:
     """Lay a personality over the one that it extends, and check it. Raises `MistakeError`."""

@@ -3,23 +3,37 @@
 from typing import Any
 
 from sideman.corpus.units import DESCRIPTORS
-from sideman.drummer.choosing.personality.controllers import Effects, Target
+from sideman.drummer.choosing.personality.controllers import Capture, Effects, Target
 from sideman.drummer.choosing.personality.personality import Personality
-from sideman.drummer.choosing.personality.signals import Signals
-from sideman.solver.changes import Add, Remove, SetAnchor, SetScope, SetTarget, SetWeight
+from sideman.drummer.choosing.personality.signals import SOLVER, Signals
+from sideman.solver.changes import Add, Remove, SetAnchor, SetScope, SetWeight
 from sideman.solver.constraints import Continuity, Distance
 from sideman.solver.domain import Pick
 from sideman.solver.problem import Problem
+from sideman.solver.program import Program
+
+_NO_TARGETS: dict[str, Any] = dict.fromkeys(DESCRIPTORS)
 
 
 class PersonalityRunner:
-    def __init__(self, personality: Personality, problem: Problem) -> None:
+    def __init__(self, personality: Personality, problem: Problem | Program) -> None:
         self.personality = personality
         self._problem = problem
         self.domain = personality.domain
         self.stopped = False
         self._constraints = {each.name: each for each in personality.constraint}
         self._memories: list[Any] = [None] * len(personality.controller)
+        self._steps = [
+            (each.signal, each.constraint, each.invert, 0)
+            if isinstance(each, Capture) and each.is_plain
+            else ("", "", False, number)
+            for number, each in enumerate(personality.controller)
+        ]
+        """A plain capture's signal, constraint and inversion, or any other controller's number."""
+        self.watches_solver = any(
+            getattr(each, "signal", SOLVER[0]) in SOLVER for each in personality.controller
+        )
+        """Whether a controller may read the signals of the last choice."""
         self.aims: dict[str, Target] = {}
         self._aimed = [
             (each.column, each.name)
@@ -40,13 +54,22 @@ class PersonalityRunner:
         self.act(Effects(remove=tuple(self._constraints)))
 
     def step(self, signals: Signals) -> None:
-        memories = self._memories
-        for i, controller in enumerate(self.personality.controller):
-            memories[i] = controller.step(signals, self, memories[i])
+        aims = self.aims
+        for signal, constraint, invert, number in self._steps:
+            if not signal:
+                controller = self.personality.controller[number]
+                self._memories[number] = controller.step(signals, self, self._memories[number])
+                continue
+            target = signals.get(signal)
+            if invert and isinstance(target, float):
+                target = 1 - target
+            if aims.get(constraint, target) != target:
+                aims[constraint] = target
+                self._problem.aim(constraint, target)
 
     def targets(self) -> dict[str, float | None]:
         """What each descriptor is being pulled towards."""
-        found: dict[str, Any] = dict.fromkeys(DESCRIPTORS)
+        found = _NO_TARGETS.copy()
         for column, name in self._aimed:
             target = self.aims.get(name)
             if target is not None:
@@ -84,7 +107,7 @@ class PersonalityRunner:
     def aim(self, constraint: str, target: Target) -> None:
         if self.aims.get(constraint, target) != target:
             self.aims[constraint] = target
-            self._problem.post(SetTarget(constraint, target))
+            self._problem.aim(constraint, target)
 
     def weigh(self, constraint: str, weight: float) -> None:
         self._problem.post(SetWeight(constraint, weight))

@@ -6,9 +6,9 @@ Signals = dict[str, float | int | str | None]
 
 _PLAYER = ("energy", "density", "pitch", "rest")
 _SONG = ("seconds", "bar", "beat", "tempo", "swing", "intensity", "reactivity")
-_SOLVER = ("cost", "chosen.position", "chosen.last", *(f"chosen.{name}" for name in DESCRIPTORS))
+SOLVER = ("cost", "chosen.position", "chosen.last", *(f"chosen.{name}" for name in DESCRIPTORS))
 
-NUMBERS = (*_PLAYER, *_SONG, *_SOLVER)
+NUMBERS = (*_PLAYER, *_SONG, *SOLVER)
 PATTERNS = ("left_hand", "groove", "home", "time")
 WORDS = ("kind", "source")
 

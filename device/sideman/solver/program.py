@@ -1,0 +1,250 @@
+"""A set of plain constraints compiled into arrays, so that a choice is one kernel call and little Python.
+
+It stands in for a `Problem` between `begin` and `end`, takes the same changes, and makes the same choices.
+"""
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numba
+import numpy as np
+
+from sideman.solver import changes
+from sideman.solver.compiled import program as compiled
+from sideman.solver.compiled.program import RULE_COLUMNS, TARGET
+from sideman.solver.constraints import AllDifferent, Continuity, Distance, Match, NoRepeat, Pattern, Same
+from sideman.solver.domain import Pick
+from sideman.solver.picker import Picker, limits_of
+from sideman.solver.problem import Problem
+from sideman.solver.rulebook import EFFORT, GROUPS, SLOWEST_EFFORT, amount, index_of
+from sideman.solver.rules import Rule
+from sideman.solver.table import LARGEST, Query, Table, clamp
+
+_KINDS: dict[type, int] = {
+    Distance: compiled.DISTANCE,
+    Continuity: compiled.CONTINUITY,
+    Match: compiled.MATCH,
+    Same: compiled.SAME,
+    Pattern: compiled.BITS,
+    NoRepeat: compiled.NO_REPEAT,
+    AllDifferent: compiled.NO_REPEAT,
+}
+_MOST_WORDS = 50
+"""Each word of a `when` takes a bit of a number that a float must hold exactly."""
+_HANDED_BACK_CHOICES = 1024
+_KEPT_DOMAINS = 16
+_NO_TREE = (np.zeros((0, 0, 0, 0), np.float32), np.zeros((0, 0), np.int64))
+
+
+def can_compile(rules: Iterable[Rule]) -> bool:
+    rules = list(rules)
+    return len({rule.when for rule in rules}) <= _MOST_WORDS and all(map(_is_plain, rules))
+
+
+def _is_plain(rule: Rule) -> bool:
+    has_more = (
+        getattr(rule, "map", None) or getattr(rule, "follow", False) or rule.scope.where or rule.scope.bad
+    )
+    return type(rule) in _KINDS and not has_more
+
+
+class Program:
+    """`rules` are all that may ever be added. A scope cannot be changed."""
+
+    def __init__(self, problem: Problem, rules: Iterable[Rule]) -> None:
+        self._problem = problem
+        self._rules: list[Any] = list(rules)
+        self._slots = {rule.name: slot for slot, rule in enumerate(self._rules)}
+        self._columns = [problem.table[rule.column] for rule in self._rules]
+        words = dict.fromkeys(["", *(rule.when.casefold() for rule in self._rules)])
+        self._word_bits = {word: 1 << bit for bit, word in enumerate(words)}
+        self._contexts: dict[frozenset[str], int] = {}
+        self._context = 1
+        self._index = index_of(self._rules)
+        self._as_added = np.array([self._row(slot) for slot in range(len(self._rules))]).reshape(
+            -1, RULE_COLUMNS
+        )
+        self._table = self._as_added.copy()
+        self._cells = self._table.reshape(-1).data
+        self._present: list[int] = []
+        self._order = np.zeros((2, len(self._rules)), np.int64)
+        bits = np.zeros(len(self._rules), np.uint64)
+        self._bits = bits.data
+        self._numbers = np.zeros(compiled.NUMBERS)
+        self._past = np.zeros(max(problem.memory, 1), np.int64)
+        lookups = sum(isinstance(rule, NoRepeat) for rule in self._rules)
+        terms = np.zeros(9 * len(self._rules) + 2 * problem.memory * lookups, np.float32)
+        arrays = (
+            self._table,
+            self._order,
+            bits.view(np.int64),
+            self._numbers,
+            self._past,
+            problem.table.matrix,
+        )
+        self._own_arguments = (*arrays, terms, *Picker(problem.table).working_memory(lookups))
+        self._chosen: deque[tuple[int, float]] = deque(maxlen=_HANDED_BACK_CHOICES)
+        self._random = problem.dice.random
+        self._domains: dict[int, tuple[Query, tuple[Any, ...]]] = {}
+        """The kernel's arguments by the query's identity, which is quicker to look up than its contents."""
+        self._arguments: tuple[Any, ...] = ()
+        self._kernel: Callable[..., int] | None = None
+        self._aims = {
+            rule.name: (type(rule), slot, slot * RULE_COLUMNS + TARGET)
+            for slot, rule in enumerate(self._rules)
+        }
+        self.pick = Pick()
+
+    def _row(self, slot: int) -> list[float]:
+        rule = self._rules[slot]
+        row = [0.0] * RULE_COLUMNS
+        row[compiled.KIND] = compiled.CARRY if getattr(rule, "carry", False) else _KINDS[type(rule)]
+        row[compiled.EFFORT] = EFFORT.get(type(rule), SLOWEST_EFFORT)
+        row[compiled.ROW] = self._columns[slot].row
+        row[compiled.WEIGHT] = rule.weight
+        row[compiled.GROUP] = GROUPS.index(rule.in_group())
+        row[compiled.WHEN] = self._word_bits[rule.when.casefold()]
+        row[compiled.DEVIATION] = self._columns[slot].deviation
+        row[compiled.SQUARED] = getattr(rule, "shape", "") == "squared"
+        row[compiled.SPAN] = rule.span(self._problem.memory)
+        row[TARGET] = math.nan
+        return row
+
+    @property
+    def pick(self) -> Pick:
+        return self._pick
+
+    @pick.setter
+    def pick(self, pick: Pick) -> None:
+        self._pick = pick
+        self._numbers[compiled.MOST : compiled.COST] = limits_of(pick)
+
+    @property
+    def cost(self) -> float:
+        return float(self._numbers[compiled.COST])
+
+    @cost.setter
+    def cost(self, cost: float) -> None:
+        self._numbers[compiled.COST] = cost
+
+    def begin(self) -> None:
+        """Take over the problem's past and balance. The problem must have no constraints."""
+        self._problem.commit()
+        past = self._problem.past
+        self._past[: len(past)] = past
+        self._numbers[compiled.PLAYED] = len(past)
+        self._present.clear()
+        self._numbers[compiled.RULES] = 0
+        self._chosen.clear()
+        self._copy_balance()
+        self._arguments = ()
+
+    def end(self) -> None:
+        """Give the problem the past that it has missed."""
+        while self._chosen:
+            self._problem.increment(*self._chosen.popleft())
+
+    def anchor(self, name: str) -> float | None:
+        slot = self._slots[name]
+        anchor = self._cells[slot * RULE_COLUMNS + TARGET]
+        return None if slot not in self._present or math.isnan(anchor) else anchor
+
+    def aim(self, name: str, target: float | int | str | None) -> None:
+        kind, slot, cell = self._aims[name]
+        if kind is Distance and type(target) is float and -LARGEST <= target <= LARGEST:
+            self._cells[cell] = target  # type: ignore[call-overload]
+        elif kind is Pattern and type(target) is int:
+            self._bits[slot] = target & 0xFFFF_FFFF_FFFF_FFFF
+            self._cells[cell] = 0
+        elif kind is Match and type(target) is str:
+            self._cells[cell] = self._columns[slot].code(target)
+        elif kind in (Distance, Pattern, Match):
+            aimed = self._rules[slot].aimed(target)
+            if aimed.target is None:
+                self._table[slot, TARGET] = math.nan
+            elif aimed is not self._rules[slot]:
+                self.aim(name, aimed.target)
+
+    def set_context(self, words: frozenset[str]) -> None:
+        if words not in self._contexts:
+            self._contexts[words] = 1 | sum({self._word_bits.get(word.casefold(), 0) for word in words})
+        self._context = self._contexts[words]
+
+    def post(self, change: changes.Change) -> None:
+        """Each change is made at once."""
+        if isinstance(change, changes.Add):
+            self._add(self._slots[change.constraint.name])
+        elif isinstance(change, changes.Remove):
+            self._set_present([slot for slot in self._present if slot != self._slots[change.name]])
+        elif isinstance(change, changes.SetWeight):
+            self._table[self._slots[change.name], compiled.WEIGHT] = amount(change.weight)
+        elif isinstance(change, changes.SetAnchor):
+            anchor = math.nan if change.value is None else clamp(float(change.value))
+            self._table[self._slots[change.name], TARGET] = anchor
+        elif isinstance(change, changes.Forget):
+            self._chosen.clear()
+            self._numbers[compiled.PLAYED] = 0
+            self._table[self._table[:, compiled.KIND] == compiled.CARRY, TARGET] = math.nan
+            self._problem.post(change)
+        elif isinstance(change, changes.SetDomain):
+            self.set_domain(change.query)
+        elif isinstance(change, changes.SetBalance):
+            self._problem.post(change)
+            self._problem.commit()
+            self._copy_balance()
+        else:
+            raise TypeError(f"a program takes no {type(change).__name__}")
+
+    def _copy_balance(self) -> None:
+        self._numbers[: len(GROUPS)] = [self._problem.balance[group] for group in GROUPS]
+
+    def _add(self, slot: int) -> None:
+        rule = self._rules[slot]
+        anchor = self.anchor(rule.name) if getattr(rule, "carry", False) else None
+        self._table[slot] = self._as_added[slot]
+        if anchor is not None:
+            self._table[slot, TARGET] = anchor
+        if getattr(rule, "target", None) is not None:
+            self.aim(rule.name, rule.target)
+        if slot not in self._present:
+            self._set_present([*self._present, slot])
+
+    def _set_present(self, slots: list[int]) -> None:
+        self._present = slots
+        self._order[0, : len(slots)] = slots
+        self._numbers[compiled.RULES] = len(slots)
+
+    def set_domain(self, query: Query) -> None:
+        """The query must not be altered afterwards."""
+        if id(query) not in self._domains:
+            self._gather(query)
+        _, self._arguments = self._domains[id(query)]
+
+    def _gather(self, query: Query) -> None:
+        if len(self._domains) >= _KEPT_DOMAINS:
+            self._domains.clear()
+        domain = self._problem.domain_for(query, self._index)
+        tree = domain.tree or _NO_TREE
+        arguments = (*self._own_arguments, domain.data, domain.count, domain.codes, domain.bins, *tree)
+        self._domains[id(query)] = (query, arguments)
+        if not self._kernel:  # called by its signature, numba does not work out each argument's type again
+            signature = tuple(map(numba.typeof, (0, 0, *arguments)))
+            self._kernel = compiled.choose.compile(signature)  # type: ignore[attr-defined]
+
+    def choose(self, time: float) -> int:
+        """As `Problem.choose`."""
+        if not self._arguments:
+            self.set_domain(self._problem.query)
+        assert self._kernel
+        unit = self._kernel(self._context, int(self._random() * 2**31), *self._arguments)
+        self._chosen.append((unit, time))
+        return unit
+
+
+def warm_up() -> None:
+    """Load the kernel, so that no choice waits for it."""
+    program = Program(Problem(Table({"x": [0.0]})), [])
+    program.begin()
+    program.choose(0.0)
