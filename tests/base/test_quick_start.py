@@ -10,7 +10,8 @@ def test_numba_loads_without_scipy_which_can_still_be_imported_afterwards():
 import sys
 from sideman.base.quick_start import starting_quickly
 with starting_quickly():
-    import numba.np.arraymath
+    from sideman.solver.markov.generate import warm_up
+    warm_up()
 assert "scipy.linalg" not in sys.modules
 import scipy.linalg
 """

@@ -88,7 +88,7 @@ def test_settings_emptied_by_a_power_cut_give_way_and_deleted_ones_do_not(home):
     settings, (complaint,) = read_settings(RunOptions(), forgiving=True)
     assert settings.song.tempo == 96 and "is empty" in complaint
     path.unlink()
-    assert read_settings(RunOptions(), forgiving=True) == (Settings(), [])
+    assert read_settings(RunOptions(), forgiving=True) == (with_clock(Settings(), "find"), [])
 
 
 def test_a_version_1_file_opens_whole():
@@ -101,3 +101,14 @@ def test_a_version_1_file_opens_whole():
                 wanted = tuple(value) if isinstance(value, list) else value
                 assert getattr(getattr(loaded, table), key) == wanted, (table, key)
     assert [(part.name, part.lift) for part in loaded.song.parts] == [("verse", 0), ("chorus", 0.2)]
+
+
+def test_only_a_new_box_with_no_tempo_given_finds_the_tempo_by_ear(home):
+    def clock(**options):
+        return read_settings(RunOptions(**options), forgiving=True)[0].song.clock
+
+    assert clock() == "find" and clock(song={"clock": "follow"}) == "follow"
+    assert clock(song={"tempo": 90.0}) == clock(plays_file=True) == clock(setlist=home / "a.toml") == "fixed"
+    (home / "sideman.toml").write_text('song.clock = "find"')
+    assert clock(plays_file=True) == "fixed"
+    assert clock(plays_file=True, song={"clock": "find"}) == clock() == "find"

@@ -10,6 +10,7 @@ import pytest
 from sideman.daemon import supervisor
 from sideman.daemon.control.client import ask
 from sideman.daemon.player import memory as shared
+from sideman.drivers import realtime
 from sideman.drivers.pins import BUTTONS, JACKS
 from sideman.drummer.control.actions import Actions
 from sideman.drummer.feed.engine import FeedingEngine
@@ -141,6 +142,7 @@ def test_the_sounds_are_shared_and_a_reload_gives_the_old_ones_back(daemon, setl
         return os.fstat(live.player._setup.banks.descriptor).st_blocks * 512
 
     live = daemon()
+    realtime.lock_memory()
     first = stored_bytes()
     player = live.player.pid
     assert first >= live.host.assets.bank.sounds.pool.nbytes

@@ -13,10 +13,11 @@ from msgspec.structs import replace
 
 from sideman.base.errors import SidemanError
 from sideman.base.files import write_bytes
-from sideman.base.paths import settings_path
+from sideman.base.paths import setlist_path, settings_path
 from sideman.base.text import read_text
 from sideman.daemon.settings import Settings, load_settings, parse_settings
 from sideman.daemon.storage.state import state_folder
+from sideman.drummer.settings import with_clock
 
 
 @dataclass(frozen=True)
@@ -30,8 +31,11 @@ class RunOptions:
     song: dict[str, Any] = field(default_factory=dict)
     setlist: Path | None = None
     room: float | None = None
+    plays_file: bool = False
 
     def over(self, settings: Settings) -> Settings:
+        if self.plays_file and not self.config and settings.song.clock == "find":
+            settings = with_clock(settings, "fixed")  # the file has a tempo of its own
         drummer = settings.drummer
         audio = settings.audio
         if self.keys:
@@ -51,7 +55,9 @@ def read_settings(options: RunOptions, forgiving: bool) -> tuple[Settings, list[
     """The settings, and what was wrong with them."""
     path = settings_path()
     last_good = state_folder() / "last-good.toml"
-    if options.config or not forgiving or not path.exists():
+    if not options.config and not path.exists():
+        return options.over(_new_box(options)), []
+    if options.config or not forgiving:
         return options.over(load_settings(options.config)), []
     try:
         text = read_text(path)
@@ -69,6 +75,14 @@ def read_settings(options: RunOptions, forgiving: bool) -> tuple[Settings, list[
     if text.strip():
         _keep_copy(text, last_good)
     return options.over(settings), []
+
+
+def _new_box(options: RunOptions) -> Settings:
+    """With no settings, no set list and no tempo given, the drummer listens and comes in by itself."""
+    has_setlist = options.setlist or setlist_path().exists()
+    if has_setlist or options.plays_file or "tempo" in options.song:
+        return Settings()
+    return with_clock(Settings(), "find")
 
 
 def _keep_copy(text: str, path: Path) -> None:

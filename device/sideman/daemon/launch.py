@@ -1,5 +1,6 @@
 """The two things that `sideman run` does with its options: make a daemon, or only check that it could."""
 
+import dataclasses
 import logging
 from pathlib import Path
 
@@ -19,6 +20,7 @@ _log = logging.getLogger(__name__)
 
 
 def prepare(options: RunOptions, play: Path | None, seconds: float | None, wait: bool) -> Daemon:
+    options = dataclasses.replace(options, plays_file=bool(play))
     settings, complaints = read_settings(options, forgiving=True)
     part = None
     overrides = options.song

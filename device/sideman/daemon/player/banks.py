@@ -4,6 +4,7 @@ A bank is known by its offset in the file. A reload adds a new one at the end, a
 given back.
 """
 
+import ctypes
 import mmap
 import os
 import struct
@@ -13,6 +14,7 @@ import numpy as np
 
 from sideman.dsp.sounds import SOUND, Sounds
 
+_PUNCH_HOLE_AND_KEEP_SIZE = 3
 _HEAD = struct.Struct("4q")
 """The bank's size in bytes, its sounds, its frames, and the most voices that may sound."""
 
@@ -21,11 +23,7 @@ class SharedBank(NamedTuple):
     offset: int
     sounds: Sounds
     voices: int
-    pages: mmap.mmap
-
-    def give_back(self) -> None:
-        """Its sounds are silent from now on, in every process."""
-        self.pages.madvise(mmap.MADV_REMOVE)
+    size: int
 
 
 class Banks:
@@ -49,7 +47,12 @@ class Banks:
         pages = mmap.mmap(self.descriptor, size, mmap.MAP_SHARED | mmap.MAP_POPULATE, offset=offset)
         index = np.frombuffer(pages, SOUND, count, _HEAD.size)
         pool = np.frombuffer(pages, np.int16, 2 * frames, _HEAD.size + index.nbytes).reshape(frames, 2)
-        return SharedBank(offset, Sounds(pool, index), voices, pages)
+        return SharedBank(offset, Sounds(pool, index), voices, size)
+
+    def give_back(self, bank: SharedBank) -> None:
+        """Its sounds are silent from now on, in every process. This works on locked pages too."""
+        place = (ctypes.c_int64(bank.offset), ctypes.c_int64(bank.size))
+        ctypes.CDLL(None).fallocate(self.descriptor, _PUNCH_HOLE_AND_KEEP_SIZE, *place)
 
     def close(self) -> None:
         os.close(self.descriptor)

@@ -117,7 +117,7 @@ class PlayerLink:
             bank, shared_bank = self._banks.pop(0)
             if bank.sounds is shared_bank.sounds:
                 bank.sounds = Sounds(bank.sounds.pool.copy(), bank.sounds.index.copy())
-            shared_bank.give_back()
+            self._setup.banks.give_back(shared_bank)
 
     def hear_news(self) -> None:
         with suppress(BlockingIOError):

@@ -9,7 +9,7 @@ from sideman.daemon.faults import Faults
 from sideman.daemon.settings import Settings
 from sideman.daemon.storage.state import State, after_edit, fingerprint
 from sideman.drivers.realtime import give_back_memory
-from sideman.drummer.setup.assets import Assets, load_assets
+from sideman.drummer.setup.assets import Assets, load_cached_assets
 
 PAUSE_SECONDS = 0.25
 RING_SECONDS = 1.5
@@ -20,7 +20,7 @@ _log = logging.getLogger(__name__)
 
 def load_for_gig(settings: Settings, *, forgiving: bool, **overrides: object) -> Assets:
     """What `sideman run` loads, at its start and at each reload."""
-    return load_assets(settings, forgiving=forgiving, **overrides)
+    return load_cached_assets(settings, forgiving=forgiving, **overrides)
 
 
 class Reloader:

@@ -9,13 +9,10 @@ from msgspec import structs
 
 from sideman.base.errors import SidemanError
 from sideman.base.paths import SETLIST_NAMES, files_called, home
+from sideman.base.start_cache import cached
 from sideman.base.text import fold
 from sideman.base.toml import suggest
 from sideman.base.toml_mistakes import nearest
-from sideman.corpus.assemble import merge
-from sideman.corpus.builtin import builtin_corpus
-from sideman.corpus.find import find_corpus
-from sideman.corpus.units import Corpus
 from sideman.drummer.choosing.personality.library import SHIPPED, edited, installed, locate, read_personality
 from sideman.drummer.choosing.personality.personality import Personality
 from sideman.drummer.rehearsal.rehearsals import Rehearsals
@@ -23,12 +20,12 @@ from sideman.drummer.settings import NO_SETLIST, EngineSettings
 from sideman.drummer.setup.bank import Bank
 from sideman.drummer.setup.fallbacks import Fallbacks
 from sideman.drummer.setup.kits import KitLoader
-from sideman.drummer.setup.repertoire import Repertoire
-from sideman.drummer.song.phrase_plan import learn_phrasing
+from sideman.drummer.setup.music import load_music
 from sideman.drummer.song.songs import Song, parse_metre, read_setlist
 from sideman.dsp import mixer
+from sideman.dsp.keys import keyboard_sounds
 from sideman.listen.tempo import follower
-from sideman.solver import problem
+from sideman.solver import problem, program
 from sideman.solver.markov import generate
 
 if TYPE_CHECKING:
@@ -43,28 +40,41 @@ def load_assets(settings: EngineSettings, *, forgiving: bool = False, **override
 
     If `forgiving`, what is damaged gives way to the built-in one and goes in `faults`.
     """
-    assets = Assets(settings, forgiving, overrides)
+    return _warmed_up(Assets(settings, forgiving, overrides))
+
+
+def load_cached_assets(settings: EngineSettings, *, forgiving: bool, **overrides: object) -> "Assets":
+    """The same, but what is slow to work out is kept in the data folder for the next time."""
+    return _warmed_up(Assets(settings, forgiving, overrides, uses_cache=True))
+
+
+def _warmed_up(assets: "Assets") -> "Assets":
     mixer.warm_up(assets.bank.sounds)
-    for module in (problem, generate, follower):
+    for module in (problem, program, generate, follower):
         module.warm_up()
     return assets
 
 
 class Assets:
-    def __init__(self, settings: EngineSettings, forgiving: bool, overrides: dict[str, object]) -> None:
+    def __init__(
+        self,
+        settings: EngineSettings,
+        forgiving: bool,
+        overrides: dict[str, object],
+        uses_cache: bool = False,
+    ) -> None:
         self.settings = settings
         self._fallbacks = Fallbacks(forgiving)
         self.faults = self._fallbacks.faults
         self._asked_style = overrides.get("style")
-        corpus = self._load_corpus()
-        self.repertoire = Repertoire(corpus)
-        self.phrasing = learn_phrasing(corpus)
+        self.repertoire, self.phrasing = load_music(settings.drummer.corpora, self._fallbacks, uses_cache)
+        corpus = self.repertoire.corpus
         self._checker = problem.Problem(self.repertoire.table)
         self.personalities: dict[str, Personality] = {}
-        self._load_personalities()
+        self._load_personalities(uses_cache)
         self.charts: dict[tuple[str, str], tuple[Chart, tuple[Pin, ...]]] = {}
         self.scenes: dict[str, LiveScene] = {}
-        kits = KitLoader(corpus.kit, self._fallbacks)
+        kits = KitLoader(corpus.kit, self._fallbacks, uses_cache)
         listed = self._fallbacks.attempt(self._read_setlist)
         self.has_setlist = bool(listed)
         songs = [structs.replace(song, **overrides) for song in listed or [settings.song]]
@@ -74,7 +84,8 @@ class Assets:
         for name in settings.drummer.kits:
             kits.load(name)
         self.rehearsals = Rehearsals()
-        self.bank = Bank(kits.kits, corpus.slices)
+        keys = cached("keys", (), keyboard_sounds) if uses_cache else None
+        self.bank = Bank(kits.kits, corpus.slices, keys)
 
     def check(self, control: str, value: float | str | None) -> str:
         """The loaded style, kit, song or personality that a name, or a number from 1, stands for."""
@@ -116,21 +127,21 @@ class Assets:
         self.personalities[name] = edited(self.personalities[name], edit, self._checker)
         return name
 
-    def _load_personalities(self) -> None:
+    def _load_personalities(self, uses_cache: bool) -> None:
+        """The shipped ones fit any corpus, and depend on no other file unless the user has some."""
+        if uses_cache and all(path.parent == SHIPPED for path in installed().values()):
+            self.personalities = cached(
+                "personalities", (), self._read_personalities, lambda _: not self.faults
+            )
+        else:
+            self._read_personalities()
+
+    def _read_personalities(self) -> dict[str, Personality]:
         for name, path in installed().items():
             self._fallbacks.attempt(partial(self.load_personality, name), optional=path.parent != SHIPPED)
         if "default" not in self.personalities:
             self.load_personality(str(SHIPPED / "default.toml"))
-
-    def _load_corpus(self) -> Corpus:
-        named = self.settings.drummer.corpora
-        found = [str(path) for path in sorted((home() / "corpora").glob("[!.]*")) if path.is_dir()]
-        corpora = []
-        for name in named or (BUILTIN, *found):
-            corpus = self._fallbacks.attempt(partial(find_corpus, name), optional=not named)
-            if corpus:
-                corpora.append(corpus)
-        return merge(corpora or [builtin_corpus()])
+        return self.personalities
 
     def _read_setlist(self) -> list[Song]:
         named = self.settings.drummer.setlist

@@ -8,8 +8,8 @@ from sideman.dsp.sounds import Sounds, join
 
 
 class Bank:
-    def __init__(self, kits: Mapping[str, Kit], slices: Sounds) -> None:
-        parts = [slices, keyboard_sounds()]
+    def __init__(self, kits: Mapping[str, Kit], slices: Sounds, keys: Sounds | None = None) -> None:
+        parts = [slices, keys or keyboard_sounds()]
         self.first_slice = 0
         self.first_key = len(slices)
         self.kits: dict[str, tuple[int, list[list[int]], list[list[float]]]] = {}
