@@ -58,7 +58,8 @@ def score_set(name: str, music: list[Piece]) -> None:
     report(f"{name}: share of beats in the right place in the bar", places.mean())
     report(f"{name}: pieces that keep their place on 95% of beats", np.sum(places >= 0.95))
     worst = max(off_tempo(played, piece.bpm, 1) for piece, played in takes)
-    report(f"{name}: furthest beat from the set tempo, %", worst, most=15.1)
+    # Free playing has ritardandos and hesitations, which the drummer follows beyond the bend.
+    report(f"{name}: furthest beat from the set tempo, %", worst, most=None if name == "classical" else 15.1)
     change = float(np.mean([lurch(played) for _, played in takes]))
     report(f"{name}: change between successive beats, %", change, most=2 if name == "pop" else None)
 
