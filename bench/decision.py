@@ -1,67 +1,65 @@
-"""Times every whole decision of a simulated 8-hour gig, and checks that memory stays level.
+"""Times every whole decision over the held-out pop performances, with the Groove corpus.
 
-python -m bench.decision
+With `--released`, an earlier release plays each song straight after this tree has, and the two are compared.
+
+python -m bench.decision [--songs 20] [--corpus DIR] [--released DIR]
 """
 
-import gc
-import resource
-import time
-from collections.abc import Callable
-from pathlib import Path
+import json
+import subprocess
+import sys
+from contextlib import ExitStack
+from itertools import cycle, islice
 
 import numpy as np
 
-from bench.support.drummer_takes import assets_of, groove_corpus, pop_inputs, with_song
+from bench.support.drummer_takes import groove_corpus, pop_inputs
+from bench.support.live_daemon import options
 from bench.support.measuring import report
-from sideman.drummer.engine import Engine
-from sideman.drummer.events import Control
-from sideman.dsp.sounds import RATE
+from sideman.drummer.events import Midi
+from tests.support.jack_rig import environment_for
 
-HOURS = 8
 STYLES = ("rock", "funk", "rock", "jazz", "latin")
-BLOCK_FRAMES = 4800
-
-
-def resident_mb() -> float:
-    return int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize() / 1e6
 
 
 def main() -> None:
-    assets = with_song(assets_of(groove_corpus()), clock="follow")
-    players = pop_inputs()
-    times = np.ones(200_000)
-    made = 0
-
-    def timed(job: Callable[[], None]) -> None:
-        nonlocal made
-        began = time.perf_counter()
-        job()
-        times[made] = time.perf_counter() - began
-        made += 1
-
-    engine = Engine(assets, timed)
-    memory = []
-    songs = 0
-    gc.freeze()
-    while engine.frame < HOURS * 3600 * RATE:
-        player = players[songs % len(players)]
-        start = engine.frame + engine.lookahead_frames
-        style = STYLES[songs % len(STYLES)]
-        engine.send(Control(engine.frame, "stop"))
-        engine.send(Control(engine.frame, "tempo", player.settings.song.tempo))
-        engine.send(Control(engine.frame, "style", style))
-        engine.send(Control(engine.frame, "play"))
-        for event in player.events:
-            engine.send(event._replace(frame=start + event.frame))
-        while engine.frame < start + player.frames:
-            engine.process(BLOCK_FRAMES)
-        songs += 1
-        memory.append(resident_mb())
-    report("decisions", made)
-    report("a decision, median microseconds", 1e6 * np.median(times[:made]))
-    report("a decision, 99th percentile microseconds", 1e6 * np.percentile(times[:made], 99), most=300)
-    report("late or failed decisions", engine.status().late_decisions, most=0)
-    report(f"memory growth from hour 2 to hour {HOURS}, MB", memory[-1] - memory[len(memory) // 4], most=2)
+    chosen = options(__doc__, songs=20)
+    command = [sys.executable, "-m", "bench.support.timed_decisions", str(chosen.corpus or groove_corpus())]
+    trees = [None, chosen.released] if chosen.released else [None]
+    times: list[list[int]] = [[] for _ in trees]
+    with ExitStack() as running:
+        engines = [
+            running.enter_context(
+                subprocess.Popen(
+                    command,
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    text=True,
+                    env=environment_for(tree),
+                )
+            )
+            for tree in trees
+        ]
+        for player, style in islice(zip(cycle(pop_inputs()), cycle(STYLES)), chosen.songs):
+            notes = [(event.frame, list(event.data)) for event in player.events if isinstance(event, Midi)]
+            song = {
+                "tempo": player.settings.song.tempo,
+                "style": style,
+                "frames": player.frames,
+                "notes": notes,
+            }
+            for engine, own in zip(engines, times, strict=True):
+                assert engine.stdin and engine.stdout
+                print(json.dumps(song), file=engine.stdin, flush=True)
+                own += json.loads(engine.stdout.readline())
+    report("decisions", len(times[0]))
+    medians, tails = np.array([np.percentile(own, (50, 99)) / 1000 for own in times]).T
+    report("a decision, median microseconds", medians[0])
+    report("a decision, 99th percentile microseconds", tails[0], most=300)
+    if chosen.released:
+        report("the release's median microseconds", medians[1])
+        report("the release's 99th percentile microseconds", tails[1])
+        report("99th percentile, against the release's", tails[0] / tails[1], most=1 / 3)
 
 
 if __name__ == "__main__":

@@ -3,6 +3,8 @@
 python -m bench.faults [--corpus DIR]
 """
 
+import os
+import signal
 import socket
 import threading
 import time
@@ -38,7 +40,7 @@ def killed() -> None:
             wait_for_sound()
             waits.append(time.monotonic() - began)
             assert (box.status()["state"], box.status()["tempo"]) == ("playing", tempo)
-    report("kill -9 to sound in the same song, worst of 3 (s)", max(waits), most=5)
+    report("kill -9 of the main process to sound, worst of 3 (s)", max(waits), most=5)
 
 
 def card_pulled(jack: Jack, home: Path) -> None:
@@ -57,13 +59,15 @@ def card_pulled(jack: Jack, home: Path) -> None:
 
 
 def stalled(jack: Jack, home: Path) -> None:
-    """Every thread is frozen for a while, by the mock panel's `freeze`."""
-    with Box("--audio", "rig", "--bpm", "120", "--style", "rock", "--reactivity", "0", panel=True) as box:
-        box.set("play")
+    """The player process is frozen for a while."""
+    with Box("--audio", "rig", "--bpm", "120", "--style", "rock", "--reactivity", "0") as box:
+        player = box.set("play")["player_pid"]
         time.sleep(0.5)
         finish = jack.record(home / "stall.wav", 9)
         time.sleep(4)
-        box.touch("freeze", 0.31)
+        os.kill(player, signal.SIGSTOP)
+        time.sleep(0.31)
+        os.kill(player, signal.SIGCONT)
         onsets = find_onsets(finish().mean(axis=1), RATE)
         assert box.status()["underruns"] >= 1
     eighth_s = 0.25
@@ -127,7 +131,7 @@ def flooded(home: Path) -> None:
 
 
 def main() -> None:
-    with private_home(options(__doc__, minutes=None).corpus) as home, Jack() as jack:
+    with private_home(options(__doc__).corpus) as home, Jack() as jack:
         killed()
         card_pulled(jack, home)
         stalled(jack, home)

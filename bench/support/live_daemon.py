@@ -7,20 +7,23 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from bench.support.measuring import data, skip
 from bench.support.splits import HELD_OUT, files
+from sideman.daemon.settings import AudioSettings
 from sideman.dsp.midifile import read_midi
 from tests.support.jack_rig import Keyboard, has_jack, private_environment
 
 
-def options(description: str | None, minutes: float | None) -> argparse.Namespace:
+def options(description: str | None, **numbers: float) -> argparse.Namespace:
+    """Each of `numbers` is a further option, with its default."""
     parser = argparse.ArgumentParser(description=description)
-    if minutes:
-        parser.add_argument("--minutes", type=float, default=minutes)
     parser.add_argument("--corpus", type=Path, help="a built Groove corpus; else one is built")
+    parser.add_argument("--released", type=Path, help="a copy of an earlier release, to measure beside this")
+    for name, default in numbers.items():
+        parser.add_argument(f"--{name}", type=type(default), default=default)
     return parser.parse_args()
 
 
@@ -53,9 +56,40 @@ def busy_loops(count: int) -> Iterator[None]:
         yield
 
 
-def perform(piano: Keyboard, seconds: float) -> Iterator[float]:
-    """Play the pop performances in real time, yielding the seconds so far about ten times a second."""
-    pieces = [read_midi(path).events for path in files("performances/pop", HELD_OUT)]
+def pop_pieces() -> list[list[tuple[float, bytes]]]:
+    return [read_midi(path).events for path in files("performances/pop", HELD_OUT)]
+
+
+@contextmanager
+def silent_aplay(rate: int, log: Path) -> Iterator[subprocess.Popen[bytes]]:
+    """`aplay` copying silence to the rig's card, with the daemon's buffer and priority."""
+    shape = [
+        "-t",
+        "raw",
+        "-f",
+        "S16_LE",
+        "-c",
+        "2",
+        "-r",
+        str(rate),
+        "--period-size=256",
+        "--buffer-size=1024",
+    ]
+    with (
+        log.open("wb") as errors,
+        subprocess.Popen(["aplay", "-D", "rig", *shape, "/dev/zero"], stderr=errors) as aplay,
+    ):
+        with suppress(PermissionError):
+            os.sched_setscheduler(aplay.pid, os.SCHED_FIFO, os.sched_param(AudioSettings().priority))
+        try:
+            yield aplay
+        finally:
+            aplay.terminate()
+
+
+def perform(piano: Keyboard, seconds: float, speed: float = 1.0) -> Iterator[float]:
+    """Play the pop performances, yielding the seconds so far about ten times a second."""
+    pieces = [[(moment / speed, message) for moment, message in events] for events in pop_pieces()]
     start = time.monotonic()
     offset = 0.0
     yielded = 0.0

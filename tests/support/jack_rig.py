@@ -57,6 +57,11 @@ def private_environment(folder: Path) -> dict[str, str]:
     }
 
 
+def environment_for(tree: Path | None) -> dict[str, str]:
+    """In which `sideman` is imported from that copy of the repository, or with None from this one."""
+    return os.environ | {"PYTHONPATH": f"{(tree or ROOT) / 'device'}{os.pathsep}{ROOT}"}
+
+
 def until(condition: Callable[[], T], seconds: float = 10.0, pause: float = 0.01) -> T:
     """Wait for a true result, and return it."""
     deadline = time.monotonic() + seconds
@@ -154,15 +159,25 @@ class Keyboard:
 
 
 class Box:
-    """`sideman run` in a process of its own; with `panel`, on mock pins and a mock display."""
+    """`sideman run` in a process of its own; with `panel`, on mock pins and a mock display.
 
-    def __init__(self, *arguments: str | Path, panel: bool = False, patience_seconds: float = 300) -> None:
+    `module` runs in place of `sideman`, and `tree` is another copy of the repository to run.
+    """
+
+    def __init__(
+        self,
+        *arguments: str | Path,
+        panel: bool = False,
+        patience_seconds: float = 300,
+        module: str = "sideman",
+        tree: Path | None = None,
+    ) -> None:
         self.log = Path(os.environ["ALSA_CONFIG_PATH"]).with_name("daemon.log")
         self.started = time.monotonic()
         with self.log.open("ab") as log:
             self.process = subprocess.Popen(
-                [sys.executable, "-m", "tests.support.mock_panel" if panel else "sideman", "run", *arguments],
-                stdin=subprocess.PIPE, stderr=log, cwd=ROOT, text=True, bufsize=1,
+                [sys.executable, "-m", "tests.support.mock_panel" if panel else module, "run", *arguments],
+                stdin=subprocess.PIPE, stderr=log, cwd=ROOT, text=True, bufsize=1, env=environment_for(tree),
             )  # fmt: skip
         try:
             until(self._answers, patience_seconds)
@@ -219,9 +234,7 @@ class Box:
         return family_of(self.process.pid)
 
     def memory_mb(self) -> float:
-        """The proportional set size of all its processes together."""
-        rollups = (Path(f"/proc/{pid}/smaps_rollup").read_text() for pid in self.processes())
-        return sum(int(text.split("Pss:")[1].split()[0]) for text in rollups if text) / 1024
+        return memory_mb_of(self.process.pid)
 
     def cpu_seconds(self) -> float:
         return sum(map(cpu_seconds_of, self.processes()))
@@ -237,6 +250,12 @@ def family_of(pid: int) -> list[int]:
     for member in family:
         family += [child for child, parent in parents.items() if parent == member]
     return family
+
+
+def memory_mb_of(pid: int) -> float:
+    """The proportional set size of a process and all that descend from it."""
+    rollups = (Path(f"/proc/{each}/smaps_rollup").read_text() for each in family_of(pid) if is_running(each))
+    return sum(int(text.split("Pss:")[1].split()[0]) for text in rollups) / 1024
 
 
 def is_running(pid: int) -> bool:

@@ -1,11 +1,9 @@
 """A panel on gpiozero's mock pins, and an SSD1306 on a mock I2C bus.
 
 `python -m tests.support.mock_panel run ...` is `sideman run ...` with both. Lines on its standard input
-work the panel: `volume 0.5` turns a pot, `26 1` closes the switch on GPIO 26, and `freeze 0.3` stalls
-every thread.
+work the panel: `volume 0.5` turns a pot, and `26 1` closes the switch on GPIO 26.
 """
 
-import ctypes
 import errno
 import random
 import sys
@@ -100,8 +98,6 @@ def _obey(panel: MockPanel) -> None:
         what, value = line.split()
         if what in panel.pots:
             panel.pots[what] = float(value)
-        elif what == "freeze":
-            ctypes.PyDLL(None).usleep(round(1e6 * float(value)))  # it keeps the GIL
         else:
             panel.switch(int(what), bool(float(value)))
         panel.pin(pins.LED).clear_states()  # the mock would keep every flash for ever
@@ -118,7 +114,7 @@ def main() -> None:
     systemd.power_off = lambda: print("would power off", file=sys.stderr)
 
     def obey() -> None:
-        realtime.set_priority(1)  # it shares the GIL with the audio
+        realtime.set_priority(1)  # it shares the GIL with the panel
         _obey(panel)
 
     threading.Thread(target=obey, daemon=True).start()

@@ -21,9 +21,9 @@ display.enabled = false
 """
 
 
-def save_one_bar(folder: Path) -> Path:
+def save_one_bar(folder: Path, style: str = "rock") -> Path:
     strokes = np.array([(eighth / 2, drum, 110, -1) for eighth, drum in enumerate(DRUMS)], STROKE)
-    save(assemble([Bar("plain", 0, "rock", "groove", 120.0, 4, strokes)]), folder / "one-bar")
+    save(assemble([Bar("plain", 0, style, "groove", 120.0, 4, strokes)]), folder / "one-bar")
     return folder / "one-bar"
 
 

@@ -115,6 +115,10 @@ def _summary(status: dict[str, Any]) -> str:
     }
     if status["state"] != "stopped":
         rows["state"] += ", {part}, bar {bar}, beat {beat} of {beats}"
+    elif status.get("listening"):
+        rows["state"] += ", listening"
+    if status.get("takeovers"):
+        rows["timing"] += ", {takeovers} new engines"
     if status["locked"]:
         rows["tempo"] += ", locked"
     filled = [(name, row.format(**status)) for name, row in rows.items()]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gc
 import logging
+import os
 import signal
 import sys
 import threading
@@ -77,6 +78,7 @@ class Daemon:
     """Entering it starts the sound, the engine and the threads; `run` then watches the engine until the end.
 
     `overrides` are what the command line set in every song. No pot takes those at the start.
+    A daemon that `serves` listens on the control socket.
     """
 
     def __init__(
@@ -91,6 +93,7 @@ class Daemon:
         complaints: Collection[str] = (),
         read_settings: Callable[[], tuple[Settings, list[str]]] | None = None,
         power_off: Callable[[], None] = systemd.power_off,
+        serves: bool = True,
     ) -> None:
         warm_up()
         self._seconds = seconds
@@ -102,7 +105,7 @@ class Daemon:
         faults.replace("files", [*complaints, *assets.faults])
         self._threads = Threads(settings.audio.priority, faults)
         with ExitStack() as opened:
-            self._server = self._listen(may_share=part is not None)
+            self._server = self._listen(may_share=part is not None) if serves else None
             if self._server:
                 opened.callback(self._server.close)
             realtime.settle_memory()
@@ -174,7 +177,7 @@ class Daemon:
         self.player.start()
         threads.start("supervisor", self._supervisor.step)
         self.peripherals.start(threads)
-        threads.start("saving", self._save, 0.25)
+        threads.start("saving", self._save, 0.4)
         threads.start("reloading", self._reloader.step, reloader.PAUSE_SECONDS)
         if self._server:
             threads.start("control socket", self._server.step)
@@ -209,6 +212,10 @@ class Daemon:
                     break
                 self._monitor.step()
                 time.sleep(min(monitor.PAUSE_SECONDS, frames_left / RATE))
+
+    def reload(self) -> None:
+        """Pick up new files at the next stop."""
+        self._reloader.ask()
 
     def leave(self, *_: object) -> None:
         self._leaving = True
@@ -249,6 +256,7 @@ class Daemon:
             "load": round(self.player.load, 4),
             "worst_block_ms": round(1000 * self.player.worst_block_seconds, 3),
             "worst_delay_ms": round(1000 * float(self.player.memory.values[shared.WORST_DELAY_SECONDS]), 3),
+            "pid": os.getpid(),
             "engine_pid": self.host.engine_pid,
             "player_pid": self.player.pid,
             "takeovers": self.host.takeovers,

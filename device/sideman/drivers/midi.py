@@ -127,6 +127,10 @@ class MidiPorts:
         finally:
             self._in.using.release()
 
+    def is_heard(self) -> bool:
+        """Whether anything would get what is sent."""
+        return bool(self.outputs) or self._wiring.is_connected(OWN_NAME, "out")
+
     def send(self, data: bytes) -> None:
         """Send from our own port and to each chosen output."""
         with suppress(rtmidi.RtMidiError):

@@ -34,7 +34,7 @@ class Links:
         self._prefix = prefix
         self._wiring = wiring
         self._spare = [self._new(1)]
-        self._lister = make(f"{prefix} scout")
+        self._lister = self._spare[0].client  # under JACK, a client of its own would wake for every period
         self.open: dict[str, Link] = {}
         """Replaced whole and never changed, so that other threads can go through it."""
         self.present: list[str] = []
@@ -92,6 +92,5 @@ class Links:
     def delete(self) -> None:
         for name in list(self.open):
             self._close(name)
-        self._lister.delete()
         for link in self._spare:
             link.client.delete()

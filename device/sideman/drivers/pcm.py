@@ -20,6 +20,7 @@ from sideman.drivers import samples
 from sideman.dsp.sounds import RATE, Audio
 
 STALL_SECONDS = 1.0
+_PERIOD_PATIENCE_MS = 100
 
 
 class CardError(Exception):
@@ -115,9 +116,13 @@ class Playback(_Stream):
         """Whether audio in that form can be written with no `encode`."""
         self._room_frames = self.buffer_frames
         """What `wait_for_room` last left over."""
+        self._steady_frames = 0
+        """The card's period, once it is known to wake us for each one."""
 
     def wait_for_room(self, frames: int) -> int:
-        """Wait until so many frames can be written. Return how many can, or less than 0 after an underrun."""
+        """Wait until so many frames can be written. Return how many surely can; under 0 if it ran dry."""
+        if frames == self._steady_frames and self._wait_for_period():
+            return frames
         room_frames = self._room_frames
         deadline = 0.0
         try:
@@ -132,7 +137,23 @@ class Playback(_Stream):
         except alsaaudio.ALSAAudioError as error:
             raise _card_error(error) from None
         self._room_frames = self.buffer_frames if free < 0 else room_frames - frames
+        if 0 <= self._room_frames < frames and frames == self.period_frames and not self._resampler:
+            self._steady_frames = frames
         return room_frames
+
+    def _wait_for_period(self) -> bool:
+        """The short way, for a card that keeps time. False means that something is amiss."""
+        for _ in range(2):  # a plugin's first wake-up may be left over from the last period
+            ready = self._poll.poll(_PERIOD_PATIENCE_MS)
+            if len(ready) != len(self._descriptors):
+                break
+            try:
+                if self._pcm.polldescriptors_revents(ready) == select.POLLOUT:
+                    return True
+            except alsaaudio.ALSAAudioError:
+                break
+        self._steady_frames = 0
+        return False
 
     def encode(self, audio: Audio) -> bytes:
         """The next stereo frames in the card's form."""
@@ -142,7 +163,7 @@ class Playback(_Stream):
 
     def write(self, data: bytes) -> bool:
         """Wait for room and queue `data`. False means that the card ran dry and now stands empty."""
-        deadline = time.monotonic() + STALL_SECONDS
+        deadline = 0.0
         try:
             while data:
                 written = self._pcm.write(data)
@@ -150,6 +171,7 @@ class Playback(_Stream):
                     return False
                 data = data[written * self._frame_bytes :]
                 if data:
+                    deadline = deadline or time.monotonic() + STALL_SECONDS
                     self._wait(deadline)
         except alsaaudio.ALSAAudioError as error:
             raise _card_error(error) from None

@@ -10,6 +10,7 @@ _BY_START = {
     "The knobs do not answer": "Use the sliders here, and check the wiring of the knobs after the gig.",
     "No audio input": "Plug the audio input back in, or correct card under [capture] in the settings.",
     "The drummer slipped": "Play on. If it happens again, run the checks on the Box tab.",
+    "Not listening": "Play on, or stop as usual. A new engine takes over within five seconds.",
     "New keyboard": "Nothing needs doing. To have one of its controls obeyed, learn it on the Box tab.",
     "Using the ": "Correct that line of sideman.toml, then reload on the Box tab.",
     "Saved controls unreadable": "Nothing needs doing. The settings are used instead.",

@@ -53,3 +53,18 @@ def test_leaving_releases_notes_and_stops_followers(monkeypatch):
     sender, sent = sent_of([Midi(0, START), Midi(0, KICK), Midi(0, KICK_OFF), Midi(0, ANSWER)])
     sender.silence()
     assert [data for data, _ in sent[4:]] == [b"\x80\x3c\0", STOP]
+
+
+def test_a_dead_stop_takes_back_the_players_rows_and_nothing_waits_for_nobody():
+    timeline = OutputTimeline()
+    notes = [bytes((0x99, note, 90)) for note in (36, 38)]
+    rows = [(100, 100, pack_message(notes[0])), (200, 200, pack_message(notes[1])), (150, -np.inf, 0)]
+    for is_heard, wanted in ((True, notes[:1]), (False, [])):
+        sent = []
+        timeline.time_of = lambda _: time.monotonic()
+        sender = Sender(sent.append, timeline, MidiSettings(), lambda: is_heard)  # noqa: B023
+        sender.put_rows(np.array(rows))
+        sender.put([])
+        sender.step()
+        sender.step()
+        assert sent == wanted

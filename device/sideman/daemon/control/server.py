@@ -49,7 +49,7 @@ class Server:
         self._selector.register(self._listener, selectors.EVENT_READ)
 
     def step(self) -> None:
-        for key, _ in self._selector.select(0.2):
+        for key, _ in self._selector.select(0.5):
             if key.fileobj is self._listener:
                 self._accept()
             elif isinstance(key.fileobj, socket.socket) and key.fileobj in self._clients:

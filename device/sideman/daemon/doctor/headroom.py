@@ -1,58 +1,137 @@
-"""Measures the board's headroom by running the real engine, with the user's corpora, on a fast, busy song.
+"""Measures the board's headroom by running the whole daemon, unheard, on a fast, busy song.
 
-It counts processor time, so it measures the board and not what else is running.
+It plays the user's corpora into ALSA's `null`, in real time. A drummer that is already running keeps the
+panel, the display and MIDI, and what its main process spends on them is added.
 """
 
+import logging
+import math
+import os
 import time
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from copy import copy
 from typing import NamedTuple
 
-import numpy as np
+from msgspec.structs import asdict, replace
 
+from sideman.base.errors import SidemanError
+from sideman.daemon.control.client import ask
 from sideman.daemon.doctor.finding import Finding
-from sideman.daemon.settings import Settings
-from sideman.drummer.engine import Engine
-from sideman.drummer.events import Control, Midi
+from sideman.daemon.live import Daemon
+from sideman.daemon.settings import GigSettings, Settings
+from sideman.drivers.realtime import cpu_seconds_of
+from sideman.drummer.events import Control, Event, Midi
+from sideman.drummer.feed.engine import FeedingEngine
+from sideman.drummer.offline.input import PlayerInput
 from sideman.drummer.setup.assets import Assets
 from sideman.dsp.sounds import RATE
 
-SECONDS = 20
+SECONDS = 15
 BPM = 180
 NOTES_A_SECOND = 12
+FEWEST_PERIODS = 3
+MOST_PERIODS = 32
 MOST_SHARE = 0.5
 """Of the time allowed: the rest is for the kernel, the drivers and bad luck."""
 
 
 class Effort(NamedTuple):
     load: float
-    """The share of one core."""
+    """The share of one core that all of the daemon's processes take."""
     block_ms: float
-    """The slowest block but for one in a thousand."""
+    """The longest from the card having room for a block to that block being written."""
     decision_ms: float
 
 
 def measure(assets: Assets, block_frames: int) -> Effort:
-    jobs: list[Callable[[], None]] = []
-    engine = Engine(assets, jobs.append)
-    for name, value in (("tempo", BPM), ("reactivity", 1.0), ("intensity", 0.9), ("play", None)):
-        engine.send(Control(0, name, value))
+    load, block_ms = _run_daemon(assets, block_frames)
+    return Effort(load, block_ms, _slowest_decision_ms(assets))
+
+
+def _busy_song() -> list[Event]:
+    moves = (("tempo", BPM), ("clock", "follow"), ("reactivity", 1.0), ("intensity", 0.9), ("play", None))
+    events: list[Event] = [Control(0, name, value) for name, value in moves]
     for note in range(SECONDS * NOTES_A_SECOND):
         pitch = 48 + note * 7 % 30
-        velocity = 60 + note % 60
-        engine.send(Midi(note * RATE // NOTES_A_SECOND, bytes((0x90, pitch, velocity))))
-    blocks = []
-    decisions = [0.0]
-    while engine.frame < SECONDS * RATE:
+        frame = note * RATE // NOTES_A_SECOND
+        events.append(Midi(frame, bytes((0x90, pitch, 60 + note % 60))))
+        events.append(Midi(frame + RATE // NOTES_A_SECOND // 2, bytes((0x80, pitch, 0))))
+    return events
+
+
+def _run_daemon(assets: Assets, block_frames: int) -> tuple[float, float]:
+    running: list[int] = []
+    with suppress(SidemanError, KeyError):
+        running.append(ask({"do": "status"})["pid"])
+    settings = _unheard(Settings(**asdict(assets.settings)), block_frames, has_hardware=not running)
+    part = PlayerInput(settings, _busy_song(), SECONDS * RATE)
+    with (
+        _quietly(),
+        Daemon(settings, assets, part=part, seconds=SECONDS, power_off=lambda: None, serves=False) as daemon,
+    ):
+        processes = [
+            *running,
+            os.getpid(),
+            daemon.host.engine_pid,
+            daemon.player.pid,
+            daemon.player.keeper.pid,
+        ]
+        began = time.monotonic()
+        cpu_before = sum(map(cpu_seconds_of, processes))
+        daemon.run()
+        load = (sum(map(cpu_seconds_of, processes)) - cpu_before) / (time.monotonic() - began)
+        return load, daemon.status()["worst_delay_ms"]
+
+
+def _unheard(settings: Settings, block_frames: int, has_hardware: bool) -> Settings:
+    settings = replace(
+        settings,
+        audio=replace(settings.audio, card="null", period_frames=block_frames),
+        midi=replace(settings.midi, outputs=(), clock_out=False, drums_out=False),
+        gigs=GigSettings(keep_mb=0),
+    )
+    if has_hardware:
+        return settings
+    return replace(
+        settings,
+        midi=replace(settings.midi, api="none"),
+        panel=replace(settings.panel, enabled=False),
+        display=replace(settings.display, enabled=False),
+        capture=replace(settings.capture, card=""),
+    )
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    logging.disable(logging.WARNING)
+    try:
+        yield
+    finally:
+        logging.disable(logging.NOTSET)
+
+
+def _slowest_decision_ms(assets: Assets) -> float:
+    """In processor time, so that it measures the board and not what else is running."""
+    seconds = [0.0]
+
+    def timed(job: Callable[[], None]) -> None:
         began = time.thread_time()
-        engine.process(block_frames)
-        blocks.append(time.thread_time() - began)
-        while jobs:
-            job = jobs.pop(0)
-            began = time.thread_time()
-            job()
-            decisions.append(time.thread_time() - began)
-    load = (sum(blocks) + sum(decisions)) / SECONDS
-    return Effort(load, 1000 * float(np.quantile(blocks, 0.999)), 1000 * max(decisions))
+        job()
+        seconds.append(time.thread_time() - began)
+
+    silent = copy(assets)
+    silent.scenes = {}
+    engine = FeedingEngine(silent, timed)
+    for event in _busy_song():
+        engine.send(event)
+    engine.advance(SECONDS * RATE)
+    return 1000 * max(seconds)
+
+
+def periods_needed(effort: Effort, period_frames: int) -> int:
+    period_ms = 1000 * period_frames / RATE
+    return min(max(1 + math.ceil(effort.block_ms / MOST_SHARE / period_ms), FEWEST_PERIODS), MOST_PERIODS)
 
 
 def judge(effort: Effort, settings: Settings) -> Iterator[Finding]:
@@ -61,13 +140,15 @@ def judge(effort: Effort, settings: Settings) -> Iterator[Finding]:
     deciding_ms = 0.3 * settings.drummer.lookahead_ms
     yield _verdict(
         effort.load / MOST_SHARE,
-        f"drumming at {BPM} bpm takes {effort.load:.1%} of a core",
+        f"the whole drummer at {BPM} bpm takes {effort.load:.1%} of a core",
         "raise `period_frames` under [audio], or lower `voices` under [drummer]",
     )
+    periods = periods_needed(effort, settings.audio.period_frames)
     yield _verdict(
         effort.block_ms / spare_ms / MOST_SHARE,
-        f"a slow block takes {effort.block_ms:.1f} ms of the {spare_ms:.0f} in hand",
-        "raise `periods` under [audio]",
+        f"a slow block takes {effort.block_ms:.1f} ms of the {spare_ms:.0f} in hand; "
+        f"{periods} periods are enough",
+        f"set `periods` to {periods} under [audio]",
     )
     yield _verdict(
         effort.decision_ms / deciding_ms,

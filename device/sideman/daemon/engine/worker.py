@@ -119,9 +119,9 @@ class Worker:
         if self._scenes.due < horizon:
             engine.advance(math.floor(self._scenes.due) + 1)
         self._scenes.make(engine.frame)
-        self._counts[shared.EVENTS_DONE] = self._serial
         if self._report_due < horizon or engine.changes != self._changes:
             self._report(frame)
+        self._counts[shared.EVENTS_DONE] = self._serial  # after the report, or a moved control could be lost
         wake_frame = min(self._due, self._scenes.due, self._report_due)
         self._counts[shared.WAKE_FRAME] = frame if self._rows else math.floor(wake_frame)
 

@@ -8,7 +8,7 @@ from sideman.daemon.faults import Faults
 from sideman.daemon.midi.sender import Sender
 from sideman.drivers.midi import MidiPorts
 
-PAUSE_SECONDS = 0.2
+PAUSE_SECONDS = 0.3
 
 _log = logging.getLogger(__name__)
 
@@ -20,7 +20,7 @@ class PortWatcher:
         self, chosen: settings.MidiSettings, host: Host, faults: Faults, daw_ports: bool = True
     ) -> None:
         self.ports = MidiPorts(chosen.api, chosen.inputs, chosen.ignore, chosen.outputs, daw_ports)
-        self.sender = Sender(self.ports.send, host.timeline, chosen)
+        self.sender = Sender(self.ports.send, host.timeline, chosen, self.ports.is_heard)
         self._host = host
         self._faults = faults
         host.connect_midi(self.ports, self.sender)

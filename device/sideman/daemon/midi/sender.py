@@ -18,15 +18,20 @@ STALE_SECONDS = 0.06
 """A note later than this is left out. Clocks and note-offs always go, so that nothing loses its place."""
 
 _DRUM_CHANNEL = 9
-_LONGEST_WAIT_SECONDS = 0.2
+_LONGEST_WAIT_SECONDS = 0.5
 _SHORTEST_WAIT_SECONDS = 0.0002
 
 
 class Sender:
     def __init__(
-        self, send: Callable[[bytes], None], timeline: OutputTimeline, chosen: settings.MidiSettings
+        self,
+        send: Callable[[bytes], None],
+        timeline: OutputTimeline,
+        chosen: settings.MidiSettings,
+        is_heard: Callable[[], bool] = lambda: True,
     ) -> None:
         self._send = send
+        self._is_heard = is_heard
         self._timeline = timeline
         self._chosen = chosen
         self._arriving: queue.SimpleQueue[list[tuple[float, float, bytes]]] = queue.SimpleQueue()
@@ -53,6 +58,8 @@ class Sender:
         try:
             messages = self._arriving.get(timeout=wait_seconds)
         except queue.Empty:
+            return
+        if not self._is_heard():  # waking for each message would be wasted
             return
         for frame, attack, data in messages:
             if not data:

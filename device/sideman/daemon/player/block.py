@@ -37,7 +37,7 @@ STALE_FRAMES = RATE // 20
 """A sound that comes later than this is left out."""
 
 
-@kernel
+@kernel(_nrt=False, no_cfunc_wrapper=True)  # it allocates nothing, so it needs no reference counts
 def play_block(
     memory: Memory, fallback: Fallback, mixer: MixerState, scene: Audio, out: Audio, whole: NDArray[np.int16]
 ) -> int:

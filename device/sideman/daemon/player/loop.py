@@ -32,43 +32,33 @@ class PlayerLoop(AudioLoop):
 
     def _play(self, card: Playback) -> None:
         player = self._player
-        block_frames = self._block_frames
-        busy_seconds = 0.0
-        longest_seconds = 0.0
-        most_room_frames = 0
+        moments = []
         for _ in range(_BLOCKS_A_STEP):
-            room_frames = card.wait_for_room(block_frames)
+            if card.wait_for_room(self._block_frames) >= card.buffer_frames:
+                self._sleep()  # `null` and `file` take all that they are given
             began = time.monotonic()
             player.next_block()
             data = player.whole.tobytes() if card.takes_16_bit_stereo else card.encode(player.block)
-            seconds = time.monotonic() - began
+            moments.append((began, time.monotonic()))
             if not card.write(data):
                 self._count_underrun()
                 self._memory.counts[shared.UNDERRUNS] = self.underruns
-                return
-            busy_seconds += seconds
-            if seconds > longest_seconds:
-                longest_seconds = seconds
-            if room_frames >= card.buffer_frames:  # `null` and `file` take all that they are given
-                room_frames = block_frames + self._sleep_and_measure()
-            if room_frames > most_room_frames:
-                most_room_frames = room_frames
-        if queued := card.queued_frames():
+                break
+        if self._primed and (queued := card.queued_frames()):
             self._follow_card(player.frame - queued, _BLOCKS_A_STEP)
-        self._publish(busy_seconds, longest_seconds, most_room_frames - block_frames)
+        self._publish(moments)
 
-    def _sleep_and_measure(self) -> int:
-        """Keep time by the system clock, and return how many frames late it woke."""
-        self._sleep()
-        player = self._player
-        return round(player.timeline.frame_at(time.monotonic())) + self._ahead_frames - player.frame
-
-    def _publish(self, busy_seconds: float, longest_seconds: float, late_frames: int) -> None:
+    def _publish(self, moments: list[tuple[float, float]]) -> None:
+        """A block's delay is measured from the pace that the earliest of these blocks set."""
+        block_seconds = self._block_frames / RATE
+        took_seconds = [ended - began for began, ended in moments]
+        lateness = [ended - block * block_seconds for block, (_, ended) in enumerate(moments)]
         values = self._memory.values
-        step_seconds = _BLOCKS_A_STEP * self._block_frames / RATE
-        self.load += (busy_seconds / step_seconds - self.load) * min(step_seconds, 1.0)
+        step_seconds = len(moments) * block_seconds
+        self.load += (sum(took_seconds) / step_seconds - self.load) * min(step_seconds, 1.0)
+        delay_seconds = max(lateness) - min(lateness) + min(took_seconds)
         values[shared.LOAD] = self.load
-        if longest_seconds > values[shared.WORST_BLOCK_SECONDS]:
-            values[shared.WORST_BLOCK_SECONDS] = longest_seconds
-        if late_frames / RATE + longest_seconds > values[shared.WORST_DELAY_SECONDS]:
-            values[shared.WORST_DELAY_SECONDS] = late_frames / RATE + longest_seconds
+        if max(took_seconds) > values[shared.WORST_BLOCK_SECONDS]:
+            values[shared.WORST_BLOCK_SECONDS] = max(took_seconds)
+        if delay_seconds > values[shared.WORST_DELAY_SECONDS]:
+            values[shared.WORST_DELAY_SECONDS] = delay_seconds
