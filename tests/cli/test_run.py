@@ -96,3 +96,9 @@ def test_nothing_heavy_is_imported_on_the_way_to_playing():
         "rich",
         "sideman.corpus.building",
     } & set(loaded.split())
+
+
+@pytest.mark.parametrize("words", [["--check", "--audio"], ["--audio", "--check", "x"], ["--check", "extra"]])
+def test_the_quick_reading_of_plain_options_leaves_mistakes_to_the_usual_one(sideman, words):
+    code, _, err = sideman("run", *words)
+    assert code == 2 and err.count("\n") == 1

@@ -13,8 +13,11 @@ from sideman.daemon.player import memory as shared
 from sideman.drivers import realtime
 from sideman.drivers.pins import BUTTONS, JACKS
 from sideman.drummer.control.actions import Actions
+from sideman.drummer.events import Midi
 from sideman.drummer.feed.engine import FeedingEngine
+from sideman.drummer.offline.input import PlayerInput
 from sideman.dsp.sounds import RATE
+from tests.daemon.conftest import settings_of
 from tests.support.jack_rig import Box, family_of, is_running, until
 
 
@@ -169,3 +172,14 @@ def test_no_process_is_left_behind_not_even_a_frozen_one(private, home, how):
         box.process.send_signal(how)
         box.process.wait(30)
         until(lambda: not any(map(is_running, family)))
+
+
+def test_a_new_engine_goes_on_through_a_file_that_is_being_played(daemon):
+    notes = [Midi(RATE // 8 * step, bytes((0x90, 60, 80))) for step in range(24)]
+    live = daemon(part=PlayerInput(settings_of(), notes, 3 * RATE))
+    until(lambda: live.host.status.notes_heard > 3)
+    ends = live.host.part_ends
+    os.kill(live.host.engine_pid, signal.SIGKILL)
+    until(lambda: live.host.status.state == "stopped", 30)
+    assert live.host.part_ends == ends and 12 < live.host.status.notes_heard <= 24
+    assert ends / RATE - 0.6 < live.host.beats[-1].time < ends / RATE

@@ -9,7 +9,8 @@ from sideman.solver import changes
 from sideman.solver.constraints import Continuity, Distance, Match, NoRepeat, Pattern, Same, Scope, Taboo
 from sideman.solver.domain import Pick
 from sideman.solver.problem import Problem
-from sideman.solver.program import Program, can_compile
+from sideman.solver.program import Program
+from sideman.solver.rule_rows import can_compile
 from sideman.solver.table import Span, Table
 
 _rng = np.random.default_rng(0)

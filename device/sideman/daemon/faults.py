@@ -1,6 +1,6 @@
 """What is wrong now, in plain words, for the display, the LED, `ctl` and the log.
 
-Any thread may report, the audio thread too: reporting only fills a dictionary, and the log is written
+Any thread may report: reporting only fills a dictionary, and the log is written
 later by whoever calls `log`.
 """
 

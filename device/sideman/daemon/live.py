@@ -27,7 +27,6 @@ from sideman.daemon.control.server import AlreadyRunningError, Server
 from sideman.daemon.engine.remote_host import RemoteHost
 from sideman.daemon.faults import Faults
 from sideman.daemon.peripherals import Peripherals
-from sideman.daemon.player import memory as shared
 from sideman.daemon.player import player
 from sideman.daemon.player.link import PlayerLink
 from sideman.daemon.settings import Settings
@@ -111,7 +110,7 @@ class Daemon:
             realtime.settle_memory()
             opened.callback(gc.unfreeze)
             self.player = PlayerLink(settings.audio, assets, faults)
-            self.output = self.player
+            self.output = self.player  # it has the card and the counts that these two names once held
             self.loop = self.player
             processes = opened.enter_context(ExitStack())
             processes.callback(self.player.close)
@@ -188,6 +187,7 @@ class Daemon:
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         systemd.notify("STOPPING=1")
+        self.player.leave()
         stuck = self._threads.stop()
         self._processes.close()
         if _THREADS_WITH_DRIVERS.isdisjoint(stuck):  # a stuck thread may still be using its driver
@@ -249,18 +249,11 @@ class Daemon:
         return {
             **engine,
             "settings_format": self.host.assets.settings.format,
-            "audio": self.player.card,
+            **self.player.status(),
             **self.peripherals.status(),
-            "seconds": round(self.host.frame / RATE, 3),
-            "underruns": self.player.underruns,
-            "load": round(self.player.load, 4),
-            "worst_block_ms": round(1000 * self.player.worst_block_seconds, 3),
-            "worst_delay_ms": round(1000 * float(self.player.memory.values[shared.WORST_DELAY_SECONDS]), 3),
             "pid": os.getpid(),
             "engine_pid": self.host.engine_pid,
-            "player_pid": self.player.pid,
             "takeovers": self.host.takeovers,
-            "fallback_beats": int(self.player.memory.counts[shared.FALLBACK_BEATS]),
             "midi_dropped": self.host.inbox.dropped,
             "realtime": self._realtime,
             "memory_locked": self._locked,

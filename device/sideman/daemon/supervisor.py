@@ -49,6 +49,9 @@ class Supervisor:
         if host.engine:
             waiting.register(host.engine.channel.socket, select.POLLIN)
         ready = dict(waiting.poll(1000 * _WATCH_SECONDS))
+        if player.is_leaving:
+            time.sleep(0.01)
+            return
         if player.news.fileno() in ready:
             player.hear_news()
         if host.engine and host.engine.channel.socket.fileno() in ready:

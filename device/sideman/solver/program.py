@@ -8,46 +8,25 @@ from collections import deque
 from collections.abc import Callable, Iterable
 from typing import Any
 
-import numba
 import numpy as np
 
+from sideman.base.entry_point import entry_point
 from sideman.solver import changes
-from sideman.solver.compiled import program as compiled
-from sideman.solver.compiled.program import RULE_COLUMNS, TARGET
-from sideman.solver.constraints import AllDifferent, Continuity, Distance, Match, NoRepeat, Pattern, Same
+from sideman.solver.compiled import program_terms as compiled
+from sideman.solver.compiled.program import choose
+from sideman.solver.compiled.program_terms import RULE_COLUMNS, TARGET
+from sideman.solver.constraints import Distance, Match, NoRepeat, Pattern
 from sideman.solver.domain import Pick
 from sideman.solver.picker import Picker, limits_of
 from sideman.solver.problem import Problem
-from sideman.solver.rulebook import EFFORT, GROUPS, SLOWEST_EFFORT, amount, index_of
+from sideman.solver.rule_rows import row_of
+from sideman.solver.rulebook import GROUPS, amount, index_of
 from sideman.solver.rules import Rule
 from sideman.solver.table import LARGEST, Query, Table, clamp
 
-_KINDS: dict[type, int] = {
-    Distance: compiled.DISTANCE,
-    Continuity: compiled.CONTINUITY,
-    Match: compiled.MATCH,
-    Same: compiled.SAME,
-    Pattern: compiled.BITS,
-    NoRepeat: compiled.NO_REPEAT,
-    AllDifferent: compiled.NO_REPEAT,
-}
-_MOST_WORDS = 50
-"""Each word of a `when` takes a bit of a number that a float must hold exactly."""
 _HANDED_BACK_CHOICES = 1024
 _KEPT_DOMAINS = 16
 _NO_TREE = (np.zeros((0, 0, 0, 0), np.float32), np.zeros((0, 0), np.int64))
-
-
-def can_compile(rules: Iterable[Rule]) -> bool:
-    rules = list(rules)
-    return len({rule.when for rule in rules}) <= _MOST_WORDS and all(map(_is_plain, rules))
-
-
-def _is_plain(rule: Rule) -> bool:
-    has_more = (
-        getattr(rule, "map", None) or getattr(rule, "follow", False) or rule.scope.where or rule.scope.bad
-    )
-    return type(rule) in _KINDS and not has_more
 
 
 class Program:
@@ -63,9 +42,11 @@ class Program:
         self._contexts: dict[frozenset[str], int] = {}
         self._context = 1
         self._index = index_of(self._rules)
-        self._as_added = np.array([self._row(slot) for slot in range(len(self._rules))]).reshape(
-            -1, RULE_COLUMNS
-        )
+        rows = [
+            row_of(rule, column, self._word_bits[rule.when.casefold()], problem.memory)
+            for rule, column in zip(self._rules, self._columns, strict=True)
+        ]
+        self._as_added = np.array(rows).reshape(-1, RULE_COLUMNS)
         self._table = self._as_added.copy()
         self._cells = self._table.reshape(-1).data
         self._present: list[int] = []
@@ -96,21 +77,6 @@ class Program:
             for slot, rule in enumerate(self._rules)
         }
         self.pick = Pick()
-
-    def _row(self, slot: int) -> list[float]:
-        rule = self._rules[slot]
-        row = [0.0] * RULE_COLUMNS
-        row[compiled.KIND] = compiled.CARRY if getattr(rule, "carry", False) else _KINDS[type(rule)]
-        row[compiled.EFFORT] = EFFORT.get(type(rule), SLOWEST_EFFORT)
-        row[compiled.ROW] = self._columns[slot].row
-        row[compiled.WEIGHT] = rule.weight
-        row[compiled.GROUP] = GROUPS.index(rule.in_group())
-        row[compiled.WHEN] = self._word_bits[rule.when.casefold()]
-        row[compiled.DEVIATION] = self._columns[slot].deviation
-        row[compiled.SQUARED] = getattr(rule, "shape", "") == "squared"
-        row[compiled.SPAN] = rule.span(self._problem.memory)
-        row[TARGET] = math.nan
-        return row
 
     @property
     def pick(self) -> Pick:
@@ -229,9 +195,7 @@ class Program:
         tree = domain.tree or _NO_TREE
         arguments = (*self._own_arguments, domain.data, domain.count, domain.codes, domain.bins, *tree)
         self._domains[id(query)] = (query, arguments)
-        if not self._kernel:  # called by its signature, numba does not work out each argument's type again
-            signature = tuple(map(numba.typeof, (0, 0, *arguments)))
-            self._kernel = compiled.choose.compile(signature)  # type: ignore[attr-defined]
+        self._kernel = self._kernel or entry_point(choose, (0, 0, *arguments))
 
     def choose(self, time: float) -> int:
         """As `Problem.choose`."""

@@ -18,7 +18,9 @@ def test_the_periods_that_it_recommends_are_the_fewest_that_pass():
     assert "6 periods are enough" in verdict(12).seen
 
 
-def test_work_outside_the_engine_counts_and_a_running_drummer_is_left_alone(daemon, assets, home, monkeypatch):
+def test_work_outside_the_engine_counts_and_a_running_drummer_is_left_alone(
+    daemon, assets, home, monkeypatch
+):
     def busy(_):
         end = time.thread_time() + 0.1
         while threading.current_thread() is threading.main_thread() and time.thread_time() < end:

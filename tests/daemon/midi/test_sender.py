@@ -1,9 +1,12 @@
 import time
 
+import numpy as np
+
 from sideman.daemon.audio.timeline import OutputTimeline
 from sideman.daemon.midi.sender import Sender
 from sideman.daemon.settings import MidiSettings
 from sideman.drummer.events import Midi
+from sideman.drummer.feed.rows import pack_message
 
 KICK, KICK_OFF, ANSWER, CLOCK, START, STOP = (
     b"\x99\x24\x64",

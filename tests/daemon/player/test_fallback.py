@@ -175,6 +175,20 @@ def test_a_new_engine_goes_on_with_the_same_groove(stage):
     assert box.beats[-1].chosen["energy"] == pytest.approx(before.chosen["energy"], abs=0.1)
 
 
+def test_a_song_that_was_found_by_ear_is_taken_over_on_its_own_grid(stage):
+    box = stage(engine.assets(clock="find"))
+    moves = []
+    for beat in range(28):
+        for pitch in (36, 60, 64) if beat % 4 == 0 else (60, 64):
+            note = PortMidi(0, bytes((0x90, pitch + beat // 4 % 2 * 5, 100 - beat % 4 * 9)), port="piano")
+            moves.append((0.5 + beat * 0.6, lambda box, note=note: box.send(note)))
+    perform(box, [*moves, (12, freeze), (13.5, Lockstep.new_engine)], 17)
+    before = [beat for beat in box.beats if beat.time < 12][-1]
+    after = box.beats[-1]
+    beats = (after.bar - before.bar) * box.report.status.beats + after.beat - before.beat
+    assert beats > 3 and after.time - before.time == pytest.approx(beats * 60 / before.bpm, abs=0.04)
+
+
 def test_with_no_engine_it_stops_after_30_seconds(stage, plain):
     box = perform(stage(plain), [(0, "play"), (2, freeze)], 34)
     assert 31.4 < box.strokes()[-1][0] / RATE < 32.8 and not box.audio[-RATE // 2 :].any()

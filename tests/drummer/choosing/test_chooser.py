@@ -1,7 +1,7 @@
 import pytest
 
 from sideman.drummer.choosing import chooser
-from sideman.solver.program import can_compile
+from sideman.solver.rule_rows import can_compile
 from tests.support.engine import assets, control, eighths, play
 
 

@@ -1,1 +1,1 @@
-"""The audio thread, the sound card, and the engine's input and output."""
+"""The audio loop, the sound card, and the engine's input and output."""

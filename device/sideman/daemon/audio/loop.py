@@ -1,4 +1,4 @@
-"""The audio thread: makes a block, waits for room in the card, and keeps the beat through any gap.
+"""The audio loop: makes a block, waits for room in the card, and keeps the beat through any gap.
 
 With no card the blocks are made by the system clock. When a card arrives or has run
 dry, its buffer is filled with silence, and the frames that should have sounded meanwhile are made and

@@ -6,22 +6,16 @@ It keeps time by the player process's frames alone, and sleeps until that proces
 from __future__ import annotations
 
 import math
-import os
-import select
-import sys
 from collections import deque
-from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from sideman.daemon.audio.part_events import PartEvents
-from sideman.daemon.engine.messages import Arrival, Channel, Failure, Report
+from sideman.daemon.engine.messages import Arrival, Channel, Report
 from sideman.daemon.engine.scene_feed import SceneFeed
-from sideman.daemon.faults import Faults, where
 from sideman.daemon.player import memory as shared
 from sideman.daemon.player.memory import Memory, SharedTimeline, append_rows
-from sideman.daemon.threads import SWITCH_SECONDS, Jobs, Threads
-from sideman.drivers import realtime
+from sideman.daemon.threads import Jobs
 from sideman.drummer.events import Beat, Control, Edit, Event, Onset, PortMidi, Snapshot
 from sideman.drummer.feed.engine import FeedingEngine
 from sideman.drummer.feed.place import Place
@@ -52,30 +46,6 @@ class EngineSetup(NamedTuple):
     part: PlayerInput | None = None
     ends_with_part: bool = True
     downbeat: int | None = None
-
-
-def run_engine(setup: EngineSetup, memory: Memory, link: Channel, doorbell: int, priority: int) -> None:
-    """Return only if the engine fails."""
-    try:
-        sys.setswitchinterval(SWITCH_SECONDS)
-        threads = Threads(priority, Faults())
-        if realtime.set_priority(threads.priority("engine")):
-            realtime.lock_memory()
-        jobs = Jobs(wait_seconds=None)
-        threads.start("solver", jobs.step)
-        worker = Worker(setup, memory, link, jobs)
-        waiting = select.poll()
-        waiting.register(link.socket, select.POLLIN)
-        waiting.register(doorbell, select.POLLIN)
-        worker.step(has_events=True)
-        while True:
-            ready = dict(waiting.poll())
-            if doorbell in ready:
-                with suppress(BlockingIOError):
-                    os.eventfd_read(doorbell)
-            worker.step(has_events=link.socket.fileno() in ready)
-    except Exception as error:
-        link.send(Failure(where(error)))
 
 
 class Worker:

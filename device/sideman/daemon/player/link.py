@@ -22,7 +22,7 @@ from sideman.drummer.control.actions import gain
 from sideman.drummer.setup.assets import Assets
 from sideman.drummer.setup.bank import Bank
 from sideman.dsp.commands import Rows
-from sideman.dsp.sounds import Sounds
+from sideman.dsp.sounds import RATE, Sounds
 
 _LARGEST_DATAGRAM_BYTES = 2**16
 _PATIENCE_SECONDS = 60.0
@@ -87,6 +87,26 @@ class PlayerLink:
     def worst_block_seconds(self) -> float:
         return float(self.memory.values[shared.WORST_BLOCK_SECONDS])
 
+    @property
+    def is_leaving(self) -> bool:
+        return bool(self.memory.counts[shared.LEAVING])
+
+    def status(self) -> dict[str, object]:
+        return {
+            "audio": self.card,
+            "seconds": round(self.frame / RATE, 3),
+            "underruns": self.underruns,
+            "load": round(self.load, 4),
+            "worst_block_ms": round(1000 * self.worst_block_seconds, 3),
+            "worst_delay_ms": round(1000 * float(self.memory.values[shared.WORST_DELAY_SECONDS]), 3),
+            "fallback_beats": int(self.memory.counts[shared.FALLBACK_BEATS]),
+            "player_pid": self.pid,
+        }
+
+    def leave(self) -> None:
+        """End the sound, and with it the player process and its keeper."""
+        self.memory.counts[shared.LEAVING] = 1
+
     def start(self) -> None:
         self.memory.counts[shared.STARTED] = 1
 
@@ -147,7 +167,7 @@ class PlayerLink:
         self._faults.report("player", "Sound dropped out", "the player process was started again", brief=True)
 
     def close(self) -> None:
-        self.memory.counts[shared.LEAVING] = 1
+        self.leave()
         if not self.keeper.has_ended(_LEAVING_SECONDS):
             self.keeper.kill()
         self.keeper.collect()

@@ -4,9 +4,9 @@ import os
 from collections.abc import Callable
 from typing import Any
 
-import numba
 import numpy as np
 
+from sideman.base.entry_point import entry_point
 from sideman.daemon.player import memory as shared
 from sideman.daemon.player.banks import Banks, SharedBank
 from sideman.daemon.player.block import CHANGE_BANK, MESSAGES_SHIFT, WAKE_ENGINE, play_block
@@ -48,8 +48,7 @@ class Player:
         """Held so that the last bank is unmapped by `prepare_next_bank`, and not between two blocks."""
         self._arguments: tuple[Any, ...] = ()
         self._change_bank()
-        # Called by its signature, numba does not work out the arguments' types again for every block.
-        self._play_block = play_block.compile(tuple(map(numba.typeof, self._arguments)))  # type: ignore[attr-defined]
+        self._play_block = entry_point(play_block, self._arguments)
 
     @property
     def frame(self) -> int:

@@ -11,7 +11,8 @@ from sideman.drummer.choosing.soloist import Soloist
 from sideman.drummer.setup.repertoire import Candidates, Repertoire
 from sideman.solver.changes import Forget, SetBalance
 from sideman.solver.problem import Problem
-from sideman.solver.program import Program, can_compile
+from sideman.solver.program import Program
+from sideman.solver.rule_rows import can_compile
 from sideman.solver.table import Query, Span
 
 MEMORY_BEATS = 256
