@@ -6,7 +6,11 @@ import sys
 
 from tests.support.jack_rig import ROOT
 
-_SET_UP = 'ip link set lo up multicast on && ip route add 224.0.0.0/4 dev lo && exec "$@"'
+# It has shared memory of its own too. A JACK server in it sees no other's process, and would tidy theirs away.
+_SET_UP = (
+    "mount -t tmpfs tmpfs /dev/shm && "
+    + 'ip link set lo up multicast on && ip route add 224.0.0.0/4 dev lo && exec "$@"'
+)
 
 
 def run_closed(*arguments: str, timeout_seconds: float = 600) -> subprocess.CompletedProcess[str]:

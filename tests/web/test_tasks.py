@@ -21,6 +21,7 @@ from sideman.web.tasks.importing import import_upload
     [
         ("setlist.csv", "name,kit\nA,/srv/kit"),
         ("personalities/a.toml", 'extends = "../../a.toml"'),
+        ("mine/corpus.json", '{"kit": "/srv/kit"}'),
         ("scenes/a.toml", '[[sound]]\nfile = "/srv/a.wav"'),
     ],
 )

@@ -12,8 +12,22 @@ app = new_app()
 @app.command()
 def link(
     follow_only: Annotated[
-        bool, Option("--follow-only", help="Never move the session to the drummer's own time.")
+        bool,
+        Option(
+            "--follow-only",
+            envvar="SIDEMAN_LINK_FOLLOW_ONLY",
+            help="Never move the session to the drummer's own time.",
+        ),
     ] = False,
+    delay_ms: Annotated[
+        float,
+        Option(
+            min=-200,
+            max=200,
+            envvar="SIDEMAN_LINK_DELAY_MS",
+            help="How late the drums sound beside the other programs. They are played that much earlier.",
+        ),
+    ] = 0.0,
 ) -> None:
     """Join the Ableton Link session on this network. Run `sideman run` beside it.
 
@@ -25,4 +39,4 @@ def link(
 
     from sideman.link.session import take_part
 
-    asyncio.run(take_part(may_lead=not follow_only))
+    asyncio.run(take_part(not follow_only, delay_ms / 1000))

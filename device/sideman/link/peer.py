@@ -33,8 +33,14 @@ class Session(Protocol):
 
 class Peer:
     def __init__(
-        self, session: Session, ask: Callable[[dict[str, Any]], dict[str, Any]], may_lead: bool = True
+        self,
+        session: Session,
+        ask: Callable[[dict[str, Any]], dict[str, Any]],
+        may_lead: bool = True,
+        delay_seconds: float = 0.0,
     ) -> None:
+        """`delay_seconds` is how much later than the drummer thinks its sound is heard."""
+        self._delay_seconds = delay_seconds
         self._session = session
         self._ask = ask
         self._may_lead = may_lead
@@ -46,6 +52,7 @@ class Peer:
         """Raises `SidemanError` if the drummer does not answer."""
         session = self._session
         moment, quarters = self._read()
+        quarters += self._delay_seconds * session.tempo / 60
         place = {"kind": "link", "quarters": quarters, "bpm": session.tempo}
         drummer = self._ask({"do": "link", "moment": moment, "time": place, "peers": session.num_peers})
         session.quantum = drummer["beats"] * 4 / drummer["beat_note"]
@@ -55,7 +62,7 @@ class Peer:
         elif self._may_lead and drummer["state"] != "stopped" and drummer["recent_beats"]:
             self._lead(drummer["recent_beats"][-1], 4 / drummer["beat_note"])
         self._wish = drummer["wish"]
-        self._share_transport(drummer["state"], follows)
+        self._share_transport(drummer, follows)
 
     def _read(self) -> tuple[float, float]:
         """A moment, and the session's beat then. A reading that was interrupted is taken again."""
@@ -81,15 +88,17 @@ class Peer:
         if abs(session.tempo - bpm) > TEMPO_SLACK_BPM:
             session.tempo = bpm
         moment, quarters = self._read()
-        in_bar = (beat["beat"] - 1) * beat_quarters + (moment - beat["moment"]) * bpm / 60
+        since_seconds = moment - beat["moment"] - self._delay_seconds
+        in_bar = (beat["beat"] - 1) * beat_quarters + since_seconds * bpm / 60
         behind = (in_bar - quarters + session.quantum / 2) % session.quantum - session.quantum / 2
         if abs(behind) * 60 / bpm > PHASE_SLACK_SECONDS:
             session.force_beat(quarters + behind + (time.monotonic() - moment) * bpm / 60)
 
-    def _share_transport(self, state: str, follows: bool) -> None:
-        """Only a change is passed on, either way. Peers start after the count-in."""
+    def _share_transport(self, drummer: dict[str, Any], follows: bool) -> None:
+        """Only a change is passed on, either way."""
         session = self._session
-        drummer_plays = state not in ("stopped", "count-in")
+        state = drummer["state"]
+        drummer_plays = state not in ("stopped", "count-in") or _is_about_to_come_in(drummer)
         if follows and session.playing != self._session_played:
             if session.playing != (state != "stopped"):
                 self._ask({"do": "set", "control": "play" if session.playing else "stop"})
@@ -97,3 +106,12 @@ class Peer:
             session.playing = drummer_plays
         self._session_played = session.playing
         self._drummer_played = drummer_plays
+
+
+def _is_about_to_come_in(drummer: dict[str, Any]) -> bool:
+    """A peer that is started waits for the next bar line, so it is told in the count-in's last bar."""
+    if drummer["state"] != "count-in" or not drummer["recent_beats"]:
+        return False
+    beat = drummer["recent_beats"][-1]
+    is_fresh = time.monotonic() - beat["moment"] < 60 / beat["bpm"]
+    return is_fresh and beat["bar"] == drummer["count_in_bars"] and beat["beat"] > 1

@@ -13,7 +13,7 @@ RETRY_SECONDS = 0.25
 _log = logging.getLogger(__name__)
 
 
-async def take_part(may_lead: bool) -> None:
+async def take_part(may_lead: bool, delay_seconds: float) -> None:
     try:
         import aalink
     except ImportError:
@@ -24,7 +24,7 @@ async def take_part(may_lead: bool) -> None:
     session = aalink.Link(_drummers_tempo())
     session.start_stop_sync_enabled = True
     session.enabled = True
-    peer = Peer(session, ask, may_lead)
+    peer = Peer(session, ask, may_lead, delay_seconds)
     said = ""
     try:
         while True:

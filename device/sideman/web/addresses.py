@@ -57,6 +57,12 @@ def codes(host: str, port: int, key: str) -> list[dict[str, object]]:
     return [*shown, {"caption": caption, "rows": qr_rows(by_number)}]
 
 
+def has_codes() -> bool:
+    """A second `sideman web` takes them away when it ends."""
+    path = secret_path(CODES_FILE)
+    return path.exists() and path.read_bytes() != b"[]"
+
+
 def leave_codes(shown: list[dict[str, object]]) -> None:
     """For the daemon's display. An empty list tells it that the page is off."""
     path = secret_path(CODES_FILE)

@@ -138,7 +138,7 @@ async def _stay_findable(site: Site) -> None:
         while True:
             with suppress(SidemanError, OSError):  # the card may be full
                 facts = (site.addresses(), addresses.hotspot())
-                if facts != known:
+                if facts != known or not addresses.has_codes():
                     addresses.leave_codes(site.codes())
                     known = facts
             if announcer:

@@ -174,6 +174,7 @@ class Companions:
             "clock": status.clock,
             "beats": status.beats,
             "beat_note": host.orders.beat_note,
+            "count_in_bars": host.assets.settings.hands_free.count_in_bars,
             "wish": host.orders.link_wish,
             "recent_beats": [self._timed(beat) for beat in host.beats[-1:]],
         }

@@ -33,7 +33,7 @@ def confined(path: Path) -> Path:
 
 def plain_name(name: str) -> str:
     """One file's or folder's name, which is not hidden."""
-    is_plain = name.isprintable() and name.strip() and not re.search(r"^\.|[/\\]", name)
+    is_plain = name.strip() and not re.search(r"^\.|[/\\\x00-\x1f\x7f\ud800-\udfff]", name)
     if not is_plain or len(name.encode()) > MOST_NAME_BYTES:
         raise SidemanError(
             f"{name[:80]!r}: a name needs 1 to {MOST_NAME_BYTES} letters, no slash, and no dot at its start"

@@ -3,7 +3,7 @@
 import { boxTab } from "./box/tab.js";
 import { drummerTab } from "./drummer/tab.js";
 import { groovesTab } from "./grooves/tab.js";
-import { get, getKey, pause, setKey, whenLockedOut } from "./lib/api.js";
+import { get, getKey, keepKey, pause, setKey, whenLockedOut } from "./lib/api.js";
 import { fill, h } from "./lib/dom.js";
 import { icon } from "./lib/icons.js";
 import { connect, disconnect, live, tell } from "./lib/live.js";
@@ -66,7 +66,7 @@ function askForKey() {
   const mistake = h("p", { class: "mistake", role: "alert" }, getKey() && "The key in this browser is not the box's key.");
   const submit = (event) => {
     event.preventDefault();
-    setKey(input.value.trim().split("key=").at(-1));
+    setKey(input.value.split("key=").at(-1).split("#")[0].trim());
     enter().catch((error) => fill(mistake, error.status === 401 ? "That is not the key." : sentence(error.message)));
   };
   const advice = "Hold STYLE on the box and scan the code on its display. Or type the key that sideman web printed.";
@@ -78,6 +78,7 @@ function askForKey() {
 
 async function enter() {
   live.tables = await get("tables");
+  keepKey();
   if (!current) buildShell();
   door.hidden = true;
   shell.hidden = false;

@@ -1,5 +1,6 @@
 """Imports an upload as if it were a stick, and keeps what was found in each recording for the page."""
 
+import json
 import tomllib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -13,6 +14,7 @@ from sideman.base.errors import SidemanError
 from sideman.base.files import write_bytes
 from sideman.base.paths import home
 from sideman.base.text import printable, read_text
+from sideman.corpus.store import MANIFEST
 from sideman.daemon.stick.importer import import_stick
 from sideman.daemon.stick.survey import survey
 from sideman.dsp.audiofile import is_audio
@@ -35,7 +37,9 @@ def import_upload(folder: Path, tell: Callable[[str], None]) -> dict[str, Any]:
         *contents.personalities,
         *(file for each in contents.scenes for file in each.files.values()),
     ):
-        _refuse_outside_paths(path)
+        _refuse_outside_paths(path, tomllib.loads)
+    for path in (file for each in contents.corpora for file in each.files.values() if file.name == MANIFEST):
+        _refuse_outside_paths(path, json.loads)
     report = import_stick(folder, home(), tell)
     music = [file for each in contents.music for file in (each, *sorted(each.rglob("*"))) if file.is_file()]
     for path in list(filter(is_audio, music))[:_MOST_DRAWN]:
@@ -57,10 +61,10 @@ def _read(path: Path, parse: Callable[[str, Path], Any]) -> Any:
         raise _UnreadableError from None
 
 
-def _refuse_outside_paths(path: Path) -> None:
-    """A personality can extend a file, and a scene names its sounds."""
+def _refuse_outside_paths(path: Path, parse: Callable[[str], Any]) -> None:
+    """A personality can extend a file, a scene names its sounds, and a corpus names its kit."""
     with suppress(_UnreadableError):
-        for text in _texts(_read(path, lambda text, _: tomllib.loads(text))):
+        for text in _texts(_read(path, lambda text, _: parse(text))):
             if leads_outside(text):
                 raise SidemanError(f"{path.name}: names {text[:80]!r}, which is outside the data folder")
 

@@ -1,6 +1,6 @@
 // Letting a second phone in, and shutting every other one out.
 
-import { get, post, setKey } from "../lib/api.js";
+import { get, keepKey, post, setKey } from "../lib/api.js";
 import { h, svg } from "../lib/dom.js";
 import { connect, disconnect, live } from "../lib/live.js";
 import { confirmThen, openDialog, submitButton, toast } from "../lib/notices.js";
@@ -25,6 +25,7 @@ async function changeKey() {
   disconnect();
   try {
     setKey((await post("access/new-key")).key);
+    keepKey();
     toast("The key is changed. Only this browser has the new one");
   } finally {
     connect();

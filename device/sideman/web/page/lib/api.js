@@ -13,15 +13,14 @@ export class Refusal extends Error {
   }
 }
 
-// The key comes in the address once. It is then kept in this browser, and taken out of the address bar.
+// The key comes in the address once, and is taken out of the address bar. `keepKey` then remembers it.
 function takeKey() {
   const given = new URLSearchParams(location.search).get("key");
   if (given) history.replaceState(null, "", `/${location.hash}`);
   try {
-    if (given) localStorage.setItem(STORED_KEY, given);
-    return localStorage.getItem(STORED_KEY) ?? "";
+    return given || localStorage.getItem(STORED_KEY) || "";
   } catch {
-    return given ?? "";
+    return "";
   }
 }
 
@@ -31,8 +30,12 @@ export function getKey() {
 
 export function setKey(text) {
   key = text;
+}
+
+// Only once the box has accepted it, so that an old link cannot cost this browser the right one.
+export function keepKey() {
   try {
-    localStorage.setItem(STORED_KEY, text);
+    localStorage.setItem(STORED_KEY, key);
   } catch {
     // Storage is switched off, so the key lasts until the page is closed.
   }

@@ -4,7 +4,7 @@ import { barPicture } from "../lib/bar_picture.js";
 import { fill, h, setText, title, whenChanged } from "../lib/dom.js";
 import { live, onLive, soundingBeat } from "../lib/live.js";
 import { iconButton, meter, send } from "../lib/widgets.js";
-import { alerts, placeText, songName } from "./strip.js";
+import { alerts, listedNumber, placeText, songName } from "./strip.js";
 
 const HEARD_MS = 1500;
 const ROLES = { groove: "", "count-in": "Count-in", transition: "Next part", pause: "" };
@@ -15,12 +15,11 @@ function songHeader() {
   const previous = iconButton("left", "Previous song", () => send("previous-song"));
   const next = iconButton("right", "Next song", () => send("next-song"));
   onLive((status) => {
-    const songs = live.catalogue?.songs ?? [];
-    const isListed = status && songs[status.song_number - 1]?.name === status.song.slice(0, 120);
+    const number = listedNumber(status);
     const feel = status && status.feel !== "normal" && `${status.feel} time`;
-    const following = isListed && songs[status.song_number];
+    const following = number && live.catalogue.songs[number];
     const words = status ? [status.style, status.metre, feel, following && `next: ${following.name}`] : [];
-    setText(name, isListed ? `${status.song_number}. ${status.song}` : songName(status));
+    setText(name, number ? `${number}. ${status.song}` : songName(status));
     setText(detail, words.filter(Boolean).join(" · "));
     previous.disabled = !status?.song_number;
     next.disabled = !status?.song_number;

@@ -12,6 +12,12 @@ export function songName(status) {
   return status.song || "No set list";
 }
 
+// The song's number in the set list, from 1. One that is only being tried has none.
+export function listedNumber(status) {
+  const listed = live.catalogue?.songs[status?.song_number - 1];
+  return listed && status.song.startsWith(listed.name) ? status.song_number : 0;
+}
+
 // As the panel's display has it.
 export function placeText(status) {
   if (!status) return "–";

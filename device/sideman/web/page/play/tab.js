@@ -6,6 +6,7 @@ import { button, card, send } from "../lib/widgets.js";
 import { knobs, moreControls, pads, time } from "./controls.js";
 import { rehearsal } from "./rehearsal.js";
 import { stage } from "./stage.js";
+import { listedNumber } from "./strip.js";
 
 function songRow(song, at) {
   const words = [
@@ -30,7 +31,7 @@ function songList() {
   });
   onLive((status) => {
     draw(live.catalogue?.songs ?? []);
-    mark(status?.song_number, live.catalogue?.loaded);
+    mark(listedNumber(status), live.catalogue?.loaded);
   });
   return card("Songs", list, none);
 }
