@@ -3,7 +3,7 @@
 python -m bench.web [--minutes 1] [--corpus DIR]
 
 The drummer has the Groove corpus and a mock panel, and plays into JACK's dummy driver. Chromium runs on the
-same machine with no graphics chip, so there is no Wi-Fi in the delays, and the browsers are a load themselves.
+same machine with no graphics chip, so there is no Wi-Fi in the delays, and the browsers add to the load.
 """
 
 import io

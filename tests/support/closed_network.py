@@ -6,7 +6,7 @@ import sys
 
 from tests.support.jack_rig import ROOT
 
-# It has shared memory of its own too. A JACK server in it sees no other's process, and would tidy theirs away.
+# It has its own shared memory too: a JACK server in it sees no other, and would tidy the others' away.
 _SET_UP = (
     "mount -t tmpfs tmpfs /dev/shm && "
     + 'ip link set lo up multicast on && ip route add 224.0.0.0/4 dev lo && exec "$@"'

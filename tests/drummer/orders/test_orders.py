@@ -3,8 +3,20 @@
 import numpy as np
 
 from sideman.corpus.drums import GENERAL_MIDI, Drum
+from sideman.daemon.faults import Faults
+from sideman.daemon.storage.gigs import read_gig
+from sideman.daemon.storage.recorder import GigRecorder
+from sideman.drummer.events import Snapshot
 from sideman.drummer.orders import preview
-from sideman.drummer.orders.kinds import PACKED_STROKE, TICKS_PER_BEAT, LoopStrokes, Order, PlayUnit, TrySong
+from sideman.drummer.orders.kinds import (
+    PACKED_STROKE,
+    TICKS_PER_BEAT,
+    LinkTime,
+    LoopStrokes,
+    Order,
+    PlayUnit,
+    TrySong,
+)
 from sideman.drummer.song.songs import Part, Song
 from sideman.dsp.sounds import RATE
 from tests.support.engine import assets, control, play
@@ -60,3 +72,19 @@ def test_a_trial_song_is_counted_in_with_what_is_loaded():
     status = heard.engine.status()
     assert heard.roles().startswith("ccc ggg")
     assert (status.song, status.style, status.kit, status.part) == ("New", "waltz", "synth", "part 1")
+
+
+def test_a_kept_gig_holds_every_order_but_link_alone_makes_no_gig(tmp_path):
+    orders = [
+        Order(10, LinkTime(1.25, 99.5), 7),
+        order(1, loop((0, Drum.KICK))),
+        order(2, TrySong(Song(name="A"))),
+    ]
+    recorder = GigRecorder(tmp_path, 2**20, Faults())
+    recorder.begin(0, assets().settings, Snapshot())
+    for number, each in enumerate(orders):
+        recorder.record(each)
+        recorder.flush()
+        assert len(list(tmp_path.iterdir())) == min(number, 1)
+    recorder.close()
+    assert read_gig(next(tmp_path.iterdir())).events == orders

@@ -155,7 +155,7 @@ def test_an_export_holds_no_formula_and_imports_again(web):
     assert web.call("POST", "setlist/import?name=mine.csv", sheet)[1]["songs"] == songs
 
 
-TEXT = st.text(max_size=12) | st.sampled_from(['"', "#", "\\", "a\n[[song]]\nb", "'''", "=1", "1"])
+TEXT = st.text(max_size=12) | st.sampled_from(['"', "#", "\\", "a\n[[song]]\nb", "'''", "=1", "1", " "])
 PARTS = st.lists(
     st.fixed_dictionaries({}, optional={"name": TEXT, "bars": st.integers(0, 9)}), min_size=1, max_size=3
 )

@@ -48,7 +48,8 @@ def checked(values: Values) -> Values:
 
 def _tidied(key: str, value: Any) -> Any:
     if isinstance(value, list):
-        return [{name: _tidied(name, each) for name, each in item.items()} for item in value]
+        items = [{name: _tidied(name, each) for name, each in item.items()} for item in value]
+        return [{name: each for name, each in item.items() if each != ""} for item in items]
     if isinstance(value, str) and len(value) > MOST_LETTERS:
         raise SidemanError(f"{key}: is longer than {MOST_LETTERS} letters")
     if isinstance(value, str):

@@ -77,7 +77,10 @@ class SetListRoutes:
         values = checked((await read_json(request, Entry)).values)
         if values.get("scene"):
             values["scene"] = str(home() / values["scene"])
-        song = msgspec.to_builtins(_settings().song) | {"name": "Trying a song"} | values
+        defaults = _settings().song
+        if defaults.clock == "find" and "tempo" in values:  # as in a set list
+            values.setdefault("clock", "fixed")
+        song = msgspec.to_builtins(defaults) | {"name": "Trying a song"} | values
         return respond(await self._drummer.ask("order", order={"kind": "song", "song": song}))
 
     async def _import(self, request: web.Request) -> web.Response:

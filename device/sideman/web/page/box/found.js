@@ -2,10 +2,11 @@
 
 import { get } from "../lib/api.js";
 import { barPicture } from "../lib/bar_picture.js";
-import { counted, fill, h, svg, title } from "../lib/dom.js";
+import { clamp, counted, fill, h, svg, title } from "../lib/dom.js";
 import { button, card, field, meter, select } from "../lib/widgets.js";
 
-const DESCRIPTORS = ["energy", "density", "drums", "cymbals"];
+// The ends of each meter: energy in decibels, density in strokes a beat, and two shares.
+const SCALES = { energy: [-21, 6], density: [0, 6], drums: [0, 1], cymbals: [0, 1] };
 const MOST_BARS_SHOWN = 32;
 const WIDTH = 1000;
 
@@ -36,9 +37,9 @@ function barCard(found, bar) {
   });
   const picture = barPicture(`The strokes of bar ${bar.bar}`);
   picture.show({ beats: found.meter, strokes });
-  const meters = DESCRIPTORS.map((name) => {
+  const meters = Object.entries(SCALES).map(([name, [least, most]]) => {
     const made = meter(title(name));
-    made.show(bar[name]);
+    made.show(clamp((bar[name] - least) / (most - least), 0, 1));
     return made.element;
   });
   return h("li", {}, h("h3", {}, `${clock(bar.start)} · ${bar.role}`), picture.element, meters);

@@ -9,7 +9,7 @@ const PATIENCE_MS = 1200;
 
 export function songName(status) {
   if (!status) return "No drummer";
-  return status.song || "No set list";
+  return status.song || "Free play";
 }
 
 // The song's number in the set list, from 1. One that is only being tried has none.

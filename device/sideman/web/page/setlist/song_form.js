@@ -3,12 +3,13 @@
 import { fill, h, newId, title } from "../lib/dom.js";
 import { button, field, iconButton, select } from "../lib/widgets.js";
 
-const FIRST = ["name", "style", "tempo", "metre", "clock", "kit"];
+const FIRST = ["name", "style", "tempo", "metre", "clock", "kit", "personality"];
 const HINTS = {
   metre: "Such as 3 or 6/8",
   swing: "0 is straight, 1 is triplets",
   reactivity: "0 to 1",
   intensity: "0 to 1; 0.5 matches you",
+  clock: "Who keeps the time",
   bend: "How far the tempo may drift",
   chart: "Chords for answers",
   pins: "Notes that answers must reach",
