@@ -99,3 +99,13 @@ def test_peers_are_started_in_the_last_bar_of_the_count_in(band):
         band.drummer["recent_beats"][0]["bar"] = bar
         step()
         assert band.session.playing == plays
+
+
+def test_a_start_just_after_the_session_stopped_the_drummer_is_passed_on(band):
+    band.drummer.update(state="playing", clock="link")
+    step = peer.Peer(band.session, band.ask).step
+    step()
+    band.session.playing = False
+    step()
+    step()  # the drummer was stopped, and is playing again already
+    assert band.controls == ["stop"] and band.session.playing

@@ -99,12 +99,15 @@ class Peer:
         session = self._session
         state = drummer["state"]
         drummer_plays = state not in ("stopped", "count-in") or _is_about_to_come_in(drummer)
-        if follows and session.playing != self._session_played:
-            if session.playing != (state != "stopped"):
-                self._ask({"do": "set", "control": "play" if session.playing else "stop"})
+        session_plays = session.playing
+        if follows and session_plays != self._session_played:
+            if session_plays != (state != "stopped"):
+                self._ask({"do": "set", "control": "play" if session_plays else "stop"})
+                drummer_plays = session_plays
         elif drummer_plays != self._drummer_played and (follows or self._may_lead):
             session.playing = drummer_plays
-        self._session_played = session.playing
+            session_plays = drummer_plays
+        self._session_played = session_plays
         self._drummer_played = drummer_plays
 
 

@@ -3,10 +3,11 @@
 import os
 import re
 import secrets
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from sideman.base.errors import SidemanError, describe
+from sideman.base.errors import SidemanError, cause_of, describe
 from sideman.base.files import sync
 from sideman.base.paths import home
 from sideman.daemon.backup.contents import SECRETS
@@ -36,25 +37,37 @@ def secret_path(name: str) -> Path:
 
 def read_secret(name: str) -> str:
     """One that is missing, or that a power cut left short, is made afresh."""
+    if text := _stored(name):
+        return text
+    path = secret_path(name)
+    write_private(path, _fresh(name), replace=path.exists() and not _stored(name))
+    return _stored(name)
+
+
+def _stored(name: str) -> str:
     try:
         text = secret_path(name).read_bytes().decode("latin-1").strip()
     except FileNotFoundError:
-        text = ""
+        return ""
     except OSError as error:
         raise SidemanError(f"{describe(error)}; on a box, use sudo") from None
-    if re.fullmatch(rf"[A-Za-z0-9_-]{{{_LENGTHS[name]},63}}", text):
-        return text
-    return renew_secret(name)
+    return text if re.fullmatch(rf"[A-Za-z0-9_-]{{{_LENGTHS[name]},63}}", text) else ""
 
 
 def renew_secret(name: str) -> str:
-    text = "".join(secrets.choice(_LETTERS) for _ in range(_LENGTHS[name]))
-    write_private(secret_path(name), f"{text}\n".encode())
-    return text
+    write_private(secret_path(name), _fresh(name))
+    return _stored(name)
 
 
-def write_private(path: Path, data: bytes) -> None:
-    """Replace a file whole, with one that only its owner could ever read."""
+def _fresh(name: str) -> bytes:
+    return "".join(secrets.choice(_LETTERS) for _ in range(_LENGTHS[name])).encode() + b"\n"
+
+
+def write_private(path: Path, data: bytes, replace: bool = True) -> None:
+    """Write a whole file that only its owner could ever read.
+
+    Without `replace`, one that is there stays. At the first boot, two programs may each be making the key.
+    """
     draft = path.with_name(f".{path.name}-{secrets.token_hex(4)}")
     try:
         path.parent.parent.mkdir(parents=True, exist_ok=True)
@@ -62,9 +75,17 @@ def write_private(path: Path, data: bytes) -> None:
         with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as file:
             file.write(data)
         sync(draft)
-        draft.replace(path)
+        if not replace:
+            with suppress(OSError):  # it is there already, or this disk has no links
+                os.link(draft, path)
+        if replace or not path.exists():
+            draft.replace(path)
+        sync(path.parent)
     except OSError as error:
-        raise SidemanError(f"{path}: cannot write: {describe(error)}") from None
+        raise SidemanError(f"{path}: cannot write: {cause_of(error)}") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
 
 
 class Key:
