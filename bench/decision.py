@@ -2,7 +2,7 @@
 
 With `--released`, an earlier release plays each song straight after this tree has, and the two are compared.
 
-python -m bench.decision [--songs 20] [--corpus DIR] [--released DIR]
+python -m bench.decision [--songs 60] [--corpus DIR] [--released DIR]
 """
 
 import json
@@ -23,7 +23,7 @@ STYLES = ("rock", "funk", "rock", "jazz", "latin")
 
 
 def main() -> None:
-    chosen = options(__doc__, songs=20)
+    chosen = options(__doc__, songs=60)
     command = [sys.executable, "-m", "bench.support.timed_decisions", str(chosen.corpus or groove_corpus())]
     trees = [None, chosen.released] if chosen.released else [None]
     times: list[list[int]] = [[] for _ in trees]

@@ -87,7 +87,9 @@ def main() -> None:
             report("the drummer's underruns", status["underruns"] - before["underruns"], most=aplay_underruns)
             report("beats that the fallback played", status["fallback_beats"])
             report("late decisions", status["late_decisions"])
-            report("memory of all processes (PSS, MB)", box.memory_mb(), most=350)
+            box.set("stop")
+            until(lambda: not box.status()["reload_pending"], 120, 0.2)
+            report("memory of all processes after the reloads (PSS, MB)", box.memory_mb(), most=350)
             print_long_blocks(home / "long-blocks.log")
 
 

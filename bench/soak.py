@@ -102,7 +102,7 @@ def gig_events() -> Iterator[tuple[float, bytes | str]]:
 
 
 def play_gig(daemon: Daemon, hours: float) -> list[float]:
-    """Return the memory of all processes at the end of each hour, before its reload."""
+    """Return the memory at the end of each hour, less the files' pages, which other programs share."""
     memory = []
     inbox = daemon.host.inbox
     for seconds, event in gig_events():
@@ -114,7 +114,7 @@ def play_gig(daemon: Daemon, hours: float) -> list[float]:
         else:
             inbox.control(event)
         if event == "stop" and seconds > min(3600 * (len(memory) + 1), 3600 * hours):
-            memory.append(memory_mb_of(os.getpid()))
+            memory.append(memory_mb_of(os.getpid()) - memory_mb_of(os.getpid(), "Pss_File"))
             print(f"{seconds / 3600:.1f} h: {memory[-1]:.1f} MB", flush=True)
             if seconds > 3600 * hours:
                 return memory
@@ -138,12 +138,13 @@ def main() -> None:
         with Daemon(settings, load_for_gig(settings, forgiving=False)) as daemon:
             memory = play_gig(daemon, chosen.hours)
             status = daemon.status()
-        print(f"{status['seconds'] / 3600:.2f} hours, {status['notes_heard']} notes")
+            whole_mb = memory_mb_of(os.getpid())
+        print(f"{status['seconds'] / 3600:.2f} hours")
         report("engines that had to be replaced", status["takeovers"], most=0)
         report("beats that the fallback played", status["fallback_beats"])
-        report("memory of all processes at the end (PSS, MB)", memory[-1], most=350)
+        report("memory of all processes at the end (PSS, MB)", whole_mb, most=350)
         settled = memory[min(2, len(memory) - 1) :]
-        report("  its range from the third hour on (MB)", float(np.ptp(settled)))
+        report("range of the hourly memory from the third hour on (MB)", float(np.ptp(settled)))
         print_long_blocks(home / "long-blocks.log")
 
 

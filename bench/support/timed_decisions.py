@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable
 from importlib import import_module
 
+from sideman.drivers.realtime import set_priority
 from sideman.drummer.engine import Engine
 from sideman.drummer.events import Control, Midi
 from sideman.drummer.settings import Drummer, EngineSettings
@@ -28,6 +29,7 @@ def main() -> None:
 
     engine = Engine(import_module("sideman.drummer.stage").load_stage(settings), timed)
     gc.freeze()
+    set_priority(1)  # as on stage, no other program empties the caches in mid song
     for line in sys.stdin:
         song = json.loads(line)
         start = engine.frame + engine.lookahead_frames

@@ -252,10 +252,10 @@ def family_of(pid: int) -> list[int]:
     return family
 
 
-def memory_mb_of(pid: int) -> float:
-    """The proportional set size of a process and all that descend from it."""
+def memory_mb_of(pid: int, field: str = "Pss") -> float:
+    """The proportional set size, or a part of it, of a process and all that descend from it."""
     rollups = (Path(f"/proc/{each}/smaps_rollup").read_text() for each in family_of(pid) if is_running(each))
-    return sum(int(text.split("Pss:")[1].split()[0]) for text in rollups) / 1024
+    return sum(int(text.split(f"{field}:")[1].split()[0]) for text in rollups) / 1024
 
 
 def is_running(pid: int) -> bool:

@@ -141,6 +141,7 @@ class Daemon:
                 message=lambda: self._commands.message,
             )
             opened.callback(self.peripherals.close)
+            realtime.give_back_memory()  # garbage that is frozen would hold these assets for ever
             self._opened = opened.pop_all()
 
     def _pots_in_charge(self, overrides: Mapping[str, object]) -> set[str]:
@@ -161,7 +162,6 @@ class Daemon:
             return None
 
     def __enter__(self) -> Daemon:
-        realtime.give_back_memory()
         gc.freeze()
         self._switch_seconds = sys.getswitchinterval()
         sys.setswitchinterval(SWITCH_SECONDS)

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sideman.base.entry_point import entry_point
 from sideman.solver import changes
@@ -25,7 +26,7 @@ from sideman.solver.rules import Rule
 from sideman.solver.table import LARGEST, Query, Table, clamp
 
 _HANDED_BACK_CHOICES = 1024
-_KEPT_DOMAINS = 16
+_KEPT_DOMAINS = 64
 _NO_TREE = (np.zeros((0, 0, 0, 0), np.float32), np.zeros((0, 0), np.int64))
 
 
@@ -48,6 +49,7 @@ class Program:
         ]
         self._as_added = np.array(rows).reshape(-1, RULE_COLUMNS)
         self._table = self._as_added.copy()
+        self._carried = np.flatnonzero(self._table[:, compiled.KIND] == compiled.CARRY).tolist()
         self._cells = self._table.reshape(-1).data
         self._present: list[int] = []
         self._order = np.zeros((2, len(self._rules)), np.int64)
@@ -71,6 +73,9 @@ class Program:
         self._domains: dict[int, tuple[Query, tuple[Any, ...]]] = {}
         """The kernel's arguments by the query's identity, which is quicker to look up than its contents."""
         self._arguments: tuple[Any, ...] = ()
+        self._marked: tuple[NDArray[np.float64], NDArray[np.uint64], list[int]] | None = None
+        self._untold: dict[type, changes.Change] = {}
+        """The last `Forget` and `SetBalance`, which the problem is told of at the `end`."""
         self._kernel: Callable[..., int] | None = None
         self._aims = {
             rule.name: (type(rule), slot, slot * RULE_COLUMNS + TARGET)
@@ -104,13 +109,30 @@ class Program:
         self._present.clear()
         self._numbers[compiled.RULES] = 0
         self._chosen.clear()
-        self._copy_balance()
+        self._numbers[: len(GROUPS)] = [self._problem.balance[group] for group in GROUPS]
         self._arguments = ()
 
     def end(self) -> None:
         """Give the problem the past that it has missed."""
+        for change in self._untold.values():
+            self._problem.post(change)
+        self._untold.clear()
         while self._chosen:
             self._problem.increment(*self._chosen.popleft())
+
+    def mark(self) -> None:
+        """Remember the constraints as they stand, with no anchors."""
+        self._marked = (self._table.copy(), np.array(self._bits), self._present.copy())
+        self._marked[0][self._carried, TARGET] = math.nan
+
+    def rewind(self) -> None:
+        """Put the constraints back as they were marked."""
+        assert self._marked
+        table, bits, present = self._marked
+        self._table[:] = table
+        self._bits[:] = bits.data
+        if present != self._present:
+            self._set_present(present.copy())
 
     def anchor(self, name: str) -> float | None:
         slot = self._slots[name]
@@ -152,19 +174,17 @@ class Program:
         elif isinstance(change, changes.Forget):
             self._chosen.clear()
             self._numbers[compiled.PLAYED] = 0
-            self._table[self._table[:, compiled.KIND] == compiled.CARRY, TARGET] = math.nan
-            self._problem.post(change)
+            for slot in self._carried:
+                self._table[slot, TARGET] = math.nan
+            self._untold[type(change)] = change
         elif isinstance(change, changes.SetDomain):
             self.set_domain(change.query)
         elif isinstance(change, changes.SetBalance):
-            self._problem.post(change)
-            self._problem.commit()
-            self._copy_balance()
+            self._numbers[GROUPS.index("local")] = amount(change.local)
+            self._numbers[GROUPS.index("global")] = amount(change.global_)
+            self._untold[type(change)] = change
         else:
             raise TypeError(f"a program takes no {type(change).__name__}")
-
-    def _copy_balance(self) -> None:
-        self._numbers[: len(GROUPS)] = [self._problem.balance[group] for group in GROUPS]
 
     def _add(self, slot: int) -> None:
         rule = self._rules[slot]

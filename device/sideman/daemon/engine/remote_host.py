@@ -82,8 +82,10 @@ class RemoteHost(Host):
     def prepare(self, assets: Assets) -> None:
         self._player.share(assets)
         unheard_engine(assets, None)
+        realtime.give_back_memory()  # or the next engine would keep a copy of what loading left over
 
     def tidy(self) -> None:
+        realtime.give_back_memory()
         self._player.give_back_old_banks()
 
     def _use(self, assets: Assets, snapshot: Snapshot | None) -> None:

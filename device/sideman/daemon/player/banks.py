@@ -44,9 +44,10 @@ class Banks:
     def open(self, offset: int) -> SharedBank:
         """Map every page now, so that no block waits for one."""
         size, count, frames, voices = _HEAD.unpack(os.pread(self.descriptor, _HEAD.size, offset))
-        pages = mmap.mmap(self.descriptor, size, mmap.MAP_SHARED | mmap.MAP_POPULATE, offset=offset)
+        pages = mmap.mmap(self.descriptor, size, offset=offset)
         index = np.frombuffer(pages, SOUND, count, _HEAD.size)
         pool = np.frombuffer(pages, np.int16, 2 * frames, _HEAD.size + index.nbytes).reshape(frames, 2)
+        np.frombuffer(pages, np.uint8)[:: mmap.PAGESIZE].max()  # locked memory ignores MAP_POPULATE
         return SharedBank(offset, Sounds(pool, index), voices, size)
 
     def give_back(self, bank: SharedBank) -> None:

@@ -5,6 +5,7 @@ import os
 import pickle
 import select
 import socket
+import weakref
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -39,7 +40,7 @@ class PlayerLink:
         self.news, theirs = socket.socketpair(type=socket.SOCK_DGRAM)
         self.news.setblocking(False)
         self._setup = PlayerSetup(settings, self.memory, Banks(), self.doorbell, theirs)
-        self._banks: list[tuple[Bank, SharedBank]] = []
+        self._banks: list[tuple[weakref.ref[Bank], SharedBank]] = []
         self.hear_midi: Callable[[Rows], None] = lambda rows: None
         self.pid = 0
         self.card = ""
@@ -118,7 +119,7 @@ class PlayerLink:
         """Move the sounds into shared memory, and have the player process make ready to play them."""
         shared_bank = self._setup.banks.add(assets.bank.sounds, assets.settings.drummer.voices)
         assets.bank.sounds = shared_bank.sounds
-        self._banks.append((assets.bank, shared_bank))
+        self._banks.append((weakref.ref(assets.bank), shared_bank))
         publish(self.memory.counts, shared.NEXT_BANK, shared_bank.offset)
 
     @property
@@ -134,8 +135,8 @@ class PlayerLink:
     def give_back_old_banks(self) -> None:
         """Whoever still holds an old bank gets its sounds back in memory of their own."""
         while self._banks[0][1].offset < self.memory.counts[shared.PLAYING_BANK]:
-            bank, shared_bank = self._banks.pop(0)
-            if bank.sounds is shared_bank.sounds:
+            held, shared_bank = self._banks.pop(0)
+            if (bank := held()) and bank.sounds is shared_bank.sounds:
                 bank.sounds = Sounds(bank.sounds.pool.copy(), bank.sounds.index.copy())
             self._setup.banks.give_back(shared_bank)
 

@@ -8,7 +8,6 @@ from sideman.daemon.audio.host import Host
 from sideman.daemon.faults import Faults
 from sideman.daemon.settings import Settings
 from sideman.daemon.storage.state import State, after_edit, fingerprint
-from sideman.drivers.realtime import give_back_memory
 from sideman.drummer.setup.assets import Assets, load_cached_assets
 
 PAUSE_SECONDS = 0.25
@@ -85,5 +84,4 @@ class Reloader:
             self._state.fingerprint = self._fingerprint
         self._outgoing = None
         self._host.tidy()
-        give_back_memory()
         _log.info("reloaded")

@@ -48,6 +48,20 @@ class PersonalityRunner:
         problem.pick = personality.pick or Pick()
         waiting = personality.waiting
         self.act(Effects(add=tuple(name for name in self._constraints if name not in waiting)))
+        self._first_aims = self.aims.copy()
+        if isinstance(problem, Program):
+            problem.mark()
+
+    def restart(self, personality: Personality) -> bool:
+        """Begin this same compiled personality afresh. False means that it takes a new runner."""
+        if personality is not self.personality or not isinstance(self._problem, Program):
+            return False
+        self._problem.rewind()
+        self.aims = self._first_aims.copy()
+        self.domain = personality.domain
+        self.stopped = False
+        self._memories = [None] * len(self._memories)
+        return True
 
     def dismiss(self) -> None:
         """Take this personality's constraints out of the problem."""
