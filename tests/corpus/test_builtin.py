@@ -50,3 +50,11 @@ def test_a_users_grooves_join_in_and_a_bad_file_is_named(corpus, home, caplog):
     assert set(builtin_corpus().styles) - set(corpus.styles) == {"polka"}
     (message,) = caplog.messages
     assert "bad.txt, line 2" in message and "did you mean snare?" in message
+
+
+@pytest.mark.parametrize(("style", "least"), [("rock", 22), ("pop", 22), ("funk", 12), ("soul", 10)])
+def test_a_style_has_a_range_of_kicks_when_soft_and_when_loud(corpus, style, least):
+    grooves = (np.array(corpus.styles) == style) & (np.array(corpus.roles) == "groove")
+    for low, high in ((0.2, 0.45), (0.75, 1)):
+        level = (corpus.measures["energy"] >= low) & (corpus.measures["energy"] <= high)
+        assert len(set(corpus.measures["kick"][grooves & level])) >= least

@@ -46,7 +46,9 @@ def test_the_manuals_examples_are_valid():
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("notation 2", "line 1: notation 2 is newer"),
+        ("notation 3", "line 1: notation 3 is newer"),
+        ("kicks x . x\nhat x", "line 1: 3 groups of marks do not divide"),
+        ("kicks x|x|x\n" * 11, "line 11: a groove may have at most 32 other kicks"),
         ("\ntempo nan", "line 2: tempo must be a number"),
         ("beats 3.5", "whole number"),
         ("dynamics loud", "some of ppp"),
@@ -75,7 +77,8 @@ def test_playing_has_accents_ghosts_flams_and_a_closing_fill():
 
 
 rows = st.tuples(
-    st.sampled_from(["kick", "hat", "beats", "fill", "swing", ""]), st.text("xXgfdo.. |%13", max_size=12)
+    st.sampled_from(["kick", "kicks", "hat", "beats", "fill", "swing", ""]),
+    st.text("xXgfdo.. |%13", max_size=12),
 )
 
 
@@ -137,3 +140,17 @@ def test_settings_below_the_last_row(caplog):
     assert (groove.bpm, groove.beats, caplog.text) == (150, 3, "")
     parse_grooves("groove\nkick x\nfill\nsnare x\ntempo 150", "x")
     assert "line 5: tempo applies to nothing" in caplog.text
+
+
+def test_a_groove_is_also_played_with_each_of_the_other_kicks():
+    text = "dynamics mf\nkicks x .x . .\nkicks . . x .\ngroove a\nhat x x x x\nkick x\n"
+    bars = perform(parse_grooves(text + "groove b\nkicks none\nkick x\nfill c\nsnare x", "x"), "x")
+
+    def kicks(source):
+        own = [bar.strokes for bar in bars if bar.source == source and bar.role == "groove"]
+        return {tuple(np.rint(2 * each["position"][each["drum"] == Drum.KICK]) / 2) for each in own}
+
+    assert kicks("x/a") == {(0,), (0, 1.5), (2,)}
+    assert kicks("x/b") == {(0,)}
+    assert [bar.bar for bar in bars if bar.source == "x/a"] == list(range(14))
+    assert sum(bar.source == "x/c" for bar in bars) == 1

@@ -19,15 +19,18 @@ from pathlib import Path, PurePath
 from sideman.base.errors import SidemanError
 from sideman.base.text import fold
 from sideman.base.toml import suggest
+from sideman.corpus.drums import Drum
 from sideman.corpus.grooves.blocks import LIMIT_ROWS, LineError, read_rows
-from sideman.corpus.grooves.rows import DRUM_NAMES, LIMIT_BARS, Note, Row, split_bars
+from sideman.corpus.grooves.rows import DRUM_NAMES, LIMIT_BARS, Note, Row, read_evenly, split_bars
 from sideman.corpus.styles import canonical, style_in
 from sideman.corpus.units import MAX_BEATS, beats_in, parse_metre
 
-VERSION = 1
+VERSION = 2
 ENDING = ".groove"
 LIMIT_GROOVES = 200
 LIMIT_STROKES = 20_000
+LIMIT_KICKS = 32
+BARS_OF_EACH_KICK = 3
 
 DYNAMICS = {"ppp": 39, "pp": 49, "p": 59, "mp": 70, "mf": 82, "f": 96, "ff": 112}
 """The velocity of a plain snare stroke."""
@@ -42,6 +45,7 @@ _SETTINGS = (
     "meter",
     "dynamics",
     "swing",
+    "kicks",
     "groove",
     "fill",
 )
@@ -65,11 +69,21 @@ class Groove:
     swing: float = 0
     line: int = 0
     rows: list[list[tuple[Note, ...]]] = field(default_factory=list)
+    kicks: tuple[tuple[Note, ...], ...] = ()
+    """Other bars of kick drum that the groove is also played with."""
 
     def bars(self) -> list[list[Note]]:
         """Each bar's notes. A row shorter than the longest goes round again."""
         length = max(map(len, self.rows))
         return [[note for row in self.rows for note in row[bar % len(row)]] for bar in range(length)]
+
+    def bars_with_other_kicks(self) -> list[list[Note]]:
+        """The first few bars with each of `kicks` in turn, in place of their own. A fill has none."""
+        if self.role == "fill":
+            return []
+        own = self.bars()
+        hands = [[note for note in bar if note[2] != Drum.KICK] for bar in own]
+        return [[*hands[bar % len(own)], *kick] for kick in self.kicks for bar in range(BARS_OF_EACH_KICK)]
 
 
 def looks_like_notation(path: Path) -> bool:
@@ -121,7 +135,7 @@ class _Reader:
             groove.rows = read_rows(rows, groove.beats, self.remarks)
             if not any(any(row) for row in groove.rows):
                 raise LineError(groove.line, f"this {groove.role} has no strokes")
-            strokes += sum(map(len, groove.bars()))
+            strokes += sum(map(len, groove.bars() + groove.bars_with_other_kicks()))
             if strokes > LIMIT_STROKES:
                 raise LineError(groove.line, f"passes the limit of {LIMIT_STROKES:,} strokes")
         return [groove for groove, _ in self._written]
@@ -193,12 +207,25 @@ def _set(groove: Groove, word: str, value: str) -> None:
         if number(1, MAX_BEATS) % 1:
             raise ValueError(f"beats must be a whole number, not {value!r}")
         groove.beats = int(number(1, MAX_BEATS))
+        groove.kicks = ()
     elif word in ("metre", "meter"):
         metre = parse_metre(value)
         if metre is None or beats_in(metre) > MAX_BEATS:
             raise ValueError(f"{word} must be like 3 or 6/8, up to {MAX_BEATS} beats, not {value[:30]!r}")
         groove.beats = beats_in(metre)
+        groove.kicks = ()
+    elif word == "kicks":
+        groove.kicks = _more_kicks(groove, value)
     elif word == "dynamics":
         groove.dynamics = tuple(dict.fromkeys(value.lower().replace(",", " ").split()))
         if not groove.dynamics or set(groove.dynamics) - set(DYNAMICS):
             raise ValueError(f"dynamics must be some of {' '.join(DYNAMICS)}, not {value[:30]!r}")
+
+
+def _more_kicks(groove: Groove, value: str) -> tuple[tuple[Note, ...], ...]:
+    if fold(value) == "none":
+        return ()
+    more = tuple(read_evenly(spans, Drum.KICK, groove.beats) for spans in split_bars(value, 0))
+    if len(groove.kicks) + len(more) > LIMIT_KICKS:
+        raise ValueError(f"a groove may have at most {LIMIT_KICKS} other kicks")
+    return groove.kicks + more

@@ -1,8 +1,9 @@
 """Playing written grooves as a drummer would, so that no two bars are quite alike.
 
 Each groove is played as an eight-bar phrase at each of its dynamics, swelling a little towards a fill in
-the last bar. Each fill is also played alone at each of its own. Time drifts by a few milliseconds from
-beat to beat, with all four limbs together, and each stroke strays a little from that.
+the last bar, and then for a few bars with each of its other kicks. Each fill is also played alone at each of
+its dynamics. Time drifts by a few milliseconds from beat to beat, with all four limbs together, and each
+stroke strays a little from that.
 """
 
 import math
@@ -13,7 +14,7 @@ import numpy as np
 
 from sideman.corpus.assemble import unique
 from sideman.corpus.drums import Drum
-from sideman.corpus.grooves.notation import DYNAMICS, Groove, Note
+from sideman.corpus.grooves.notation import BARS_OF_EACH_KICK, DYNAMICS, Groove, Note
 from sideman.corpus.stroke_table import Floats
 from sideman.corpus.units import EARLY_BEATS, STROKE, Bar
 
@@ -54,8 +55,20 @@ def perform(grooves: Sequence[Groove], source: str) -> list[Bar]:
             fills = endings.get((groove.style, groove.beats, dynamic))
             if fills and length > len(score):
                 played[-1] = ("fill", fills[turn % len(fills)], played[-1][2])
-        bars += _play([each for each in played if len(each[1])], groove, f"{source}/{name}")
+        own = _play([each for each in played if len(each[1])], groove, f"{source}/{name}")
+        bars += own + _with_other_kicks(groove, f"{source}/{name}", len(own))
     return bars
+
+
+def _with_other_kicks(groove: Groove, source: str, first_bar: int) -> list[Bar]:
+    score = [_strokes(notes, groove) for notes in groove.bars_with_other_kicks()]
+    played = [
+        (groove.role, strokes, DYNAMICS[dynamic] * (1 + _SWELL * (bar % BARS_OF_EACH_KICK - 1) / 2))
+        for dynamic in groove.dynamics
+        for bar, strokes in enumerate(score)
+        if len(strokes)
+    ]
+    return _play(played, groove, source, first_bar) if played else []
 
 
 def _strokes(notes: list[Note], groove: Groove) -> Floats:
@@ -75,8 +88,10 @@ def _strokes(notes: list[Note], groove: Groove) -> Floats:
     return np.array(rows).reshape(-1, 3)
 
 
-def _play(played: list[tuple[str, Floats, float]], groove: Groove, source: str) -> list[Bar]:
-    random = np.random.default_rng(zlib.crc32(f"{groove.style}/{groove.name}".encode()))
+def _play(
+    played: list[tuple[str, Floats, float]], groove: Groove, source: str, first_bar: int = 0
+) -> list[Bar]:
+    random = np.random.default_rng(zlib.crc32(f"{groove.style}/{groove.name}".encode()) + first_bar)
     counts = [len(rows) for _, rows, _ in played]
     bar = np.repeat(np.arange(len(played)), counts)
     position, drums, force = np.concatenate([rows for _, rows, _ in played]).T
@@ -100,5 +115,5 @@ def _play(played: list[tuple[str, Floats, float]], groove: Groove, source: str) 
     ends = np.cumsum(counts).tolist()
     return [
         Bar(source, number, groove.style, role, groove.bpm, groove.beats, strokes[end - len(rows) : end])
-        for number, ((role, rows, _), end) in enumerate(zip(played, ends, strict=True))
+        for number, ((role, rows, _), end) in enumerate(zip(played, ends, strict=True), first_bar)
     ]
