@@ -14,6 +14,7 @@ from sideman.base.other_names import either
 from sideman.base.toml import MistakeError, convert
 from sideman.daemon.settings import load_settings
 from sideman.daemon.storage.gigs import read_gig
+from sideman.daemon.storage.rehearsal_files import load_rehearsals
 from sideman.drummer.events import Control, Event, Midi
 from sideman.drummer.midi_messages import PROGRAM_CHANGE, is_note_on, kind_of
 from sideman.drummer.offline import render as rendering
@@ -58,6 +59,7 @@ def render(
     with_player: bool = False,
     ignore_controls: bool = False,
     room: float | None = None,
+    rehearsal: File | None = None,
 ) -> rendering.Take:
     """Drum along to a MIDI file, a sound file or a kept gig. `take.beats` is the log.
 
@@ -66,7 +68,7 @@ def render(
     path = Path(player)
     metre = either(meter=meter, metre=metre)
     clock = either(tempo=tempo, clock=clock)
-    outputs = _outputs((output, log, midi_out, plot), (player, config, setlist))
+    outputs = _outputs((output, log, midi_out, plot), (player, config, setlist, rehearsal))
     given: dict[str, object] = {
         "style": style,
         "kit": kit,
@@ -75,6 +77,7 @@ def render(
         "intensity": intensity,
         "clock": clock,
         "trade_bars": trade,
+        "rehearsal": None if rehearsal is None else str(rehearsal),
     }
     changes = _checked(given, clock_flag="clock" if tempo is None else "tempo")
     if trade:
@@ -97,6 +100,12 @@ def render(
         changes |= _checked({"tempo": bpm, "metre": metre})
 
     assets = load_assets(part.settings, forgiving=bool(gig), **changes)
+    if gig:
+        load_rehearsals(assets, finds_kept=not _keeps_a_rehearsal(gig.events))
+    elif assets.has_setlist and bpm is None:
+        load_rehearsals(assets, forgiving=False)
+    else:  # on a fixed clock, the file's own tempo is the one that fits it
+        load_rehearsals(assets, forgiving=False, takes_tempo=bpm is None and assets.songs[0].clock != "fixed")
     if assets.has_setlist and not gig:  # the songs have their own tempi
         part.events[:] = [event for event in part.events if not isinstance(event, Control)]
         part = PlayerInput(part.settings, part.events, part.frames)
@@ -115,6 +124,11 @@ def render(
         ignore_controls=ignore_controls,
         version_1_gig=gig is not None and gig.format == 1,
     )
+
+
+def _keeps_a_rehearsal(events: list[Event]) -> bool:
+    """The file that such a gig left was not yet there when the gig began."""
+    return any(isinstance(event, Control) and event.name == "keep-rehearsal" for event in events)
 
 
 def _without_opening_programs(events: list[Event]) -> list[Event]:

@@ -9,6 +9,7 @@ from msgspec import structs
 
 from sideman.drummer.engine import Engine
 from sideman.drummer.events import Control, Midi
+from sideman.drummer.rehearsal.rehearsals import Rehearsals
 from sideman.drummer.settings import NO_SETLIST, Drummer, EngineSettings, HandsFree
 from sideman.drummer.setup.assets import load_assets
 from sideman.drummer.song.songs import Song
@@ -27,6 +28,7 @@ def _loaded():
 def assets(hands_free=None, drummer=None, **song):
     """The assets, loaded once, with other settings."""
     made = copy.copy(_loaded())
+    made.rehearsals = Rehearsals()
     made.personalities = dict(made.personalities)
     made.settings = structs.replace(
         SETTINGS,

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import mido
 
 from sideman.listen.sixteenths import Sixteenths
+from tests.support.engine import midi
 
 C, D, E, F, G, A = (0, 4, 7), (2, 5, 9), (4, 7, 11), (5, 9, 0), (7, 11, 2), (9, 0, 4)
 CHORDS = {
@@ -30,6 +31,11 @@ class MadeSong(NamedTuple):
     @property
     def starts(self):
         return [beat for beat, _ in self.phrases[1:]]
+
+    def events(self, beat_s=0.5, from_s=0.0, held_beats=0.4):
+        ons = [midi(from_s + beat * beat_s, 0x90, *note) for beat, *note in self.notes]
+        offs = [midi(from_s + (beat + held_beats) * beat_s, 0x80, pitch, 0) for beat, pitch, _ in self.notes]
+        return ons + offs
 
     def grid(self):
         grid = Sixteenths(kept_beats=self.beats + 1)

@@ -20,10 +20,10 @@ from training.part.beats import BAR_STEPS, STEPS, Beat, drummed_beats, written_b
 from training.part.made_parts import MadePart
 from training.small_nets import fit_net
 
-MADE_SONGS = 1500
+MADE_SONGS = 3000
 DRUMMED_SHARE = 0.25
 _PAIRS_OF_BARS = 3
-_FREEDOOM_BARS = 16
+_FREEDOOM_BARS = 24
 
 
 class Song(NamedTuple):
@@ -77,7 +77,7 @@ def fit(public: list[Song], drummed: list[list[Beat]]) -> nets.Layers:
         bars += [own[i] for i in rng.permutation(len(own))[:_FREEDOOM_BARS]]
     features, labels = zip(*bars, strict=True)
     return fit_net(
-        np.concatenate(features), np.concatenate(labels), hidden=32, passes=4, noise=0.45, members=2
+        np.concatenate(features), np.concatenate(labels), hidden=32, passes=4, noise=0.45, members=3
     )
 
 

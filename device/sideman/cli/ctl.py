@@ -121,6 +121,10 @@ def _summary(status: dict[str, Any]) -> str:
         rows["timing"] += ", {takeovers} new engines"
     if status["locked"]:
         rows["tempo"] += ", locked"
+    if status.get("rehearsal") == "following":
+        rows["place"] = "bar {rehearsal_bar} of the rehearsal's {rehearsal_bars}, {rehearsal_phrase}"
+    elif status.get("rehearsal"):
+        rows["place"] = "rehearsal {rehearsal}"
     filled = [(name, row.format(**status)) for name, row in rows.items()]
     filled += _port_rows(status)
     filled.append(("input", status["capture"]))

@@ -56,6 +56,9 @@ def render(
         bool, Option("--ignore-controls", help="Let no CC, program change or key in the file move a control.")
     ] = False,
     room: Annotated[float | None, Option(help="How much of the room is heard, 0 to 1; 0 is dry.")] = None,
+    rehearsal: Annotated[
+        Path | None, Option(help="Play by this .rehearsal, kept .gig, or MIDI file with markers.")
+    ] = None,
 ) -> None:
     """Drum along to a file, hearing it as a live player: never ahead.
 
@@ -90,6 +93,7 @@ def render(
         with_player=with_player,
         ignore_controls=ignore_controls,
         room=room,
+        rehearsal=rehearsal,
     )
     written = ", ".join(str(path) for path in (output, log, midi_out, plot) if path)
     bars = sum(beat.beat == 1 for beat in take.beats)

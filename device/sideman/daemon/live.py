@@ -32,6 +32,7 @@ from sideman.daemon.player.link import PlayerLink
 from sideman.daemon.settings import Settings
 from sideman.daemon.storage import reloader
 from sideman.daemon.storage.recorder import GigRecorder
+from sideman.daemon.storage.rehearsal_files import save_rehearsals
 from sideman.daemon.storage.state import State
 from sideman.daemon.supervisor import Supervisor
 from sideman.daemon.threads import SWITCH_SECONDS, Threads
@@ -230,6 +231,8 @@ class Daemon:
         if self._state:
             self._state.keep(self.host.snapshot, leaving)
         self._gigs.flush()
+        if kept := save_rehearsals(self.host.assets.rehearsals, self.faults):
+            self._commands.message = (kept, time.monotonic())
         if self._powering_off and self.host.status.state == "stopped":
             self._powering_off = False
             try:

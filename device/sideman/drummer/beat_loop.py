@@ -25,8 +25,9 @@ from sideman.drummer.listening import FOLLOWING, WIDE_BEND, Listening
 from sideman.drummer.setup.assets import Assets
 from sideman.drummer.song.bar_plan import BarPlan
 from sideman.drummer.song.endings import Endings
-from sideman.drummer.song.form import Form
+from sideman.drummer.song.form import Form, Lead
 from sideman.drummer.song.songs import Song
+from sideman.drummer.song_hearing import SongHearing
 from sideman.drummer.sound.beat_strokes import BeatStrokes
 from sideman.drummer.sound.scenes import Scenes
 from sideman.drummer.sound.scheduler import SOON_FRAMES, Scheduler
@@ -55,6 +56,7 @@ class BeatLoop:
         self.played: list[Beat] = []
         self.transport = Transport()
         self.player_state = PlayerState(drummer.left_hand_below)
+        self.song_hearing = SongHearing(assets.rehearsals, self.transport)
         self.beat_strokes = BeatStrokes(assets.repertoire, scheduler)
         self.scenes = Scenes(assets.scenes, complain)
         self.answers = LiveAnswers(assets, scheduler, self.transport, submit)
@@ -72,7 +74,7 @@ class BeatLoop:
         self._clock_out = ClockOut(scheduler)
         self._asked: DecisionRequest | None = None
         self._job: DecisionJob | None = None
-        self._requests = BeatRequests(assets, self.transport, self.player_state)
+        self._requests = BeatRequests(assets, self.transport, self.player_state, self.song_hearing)
 
     @property
     def state(self) -> str:
@@ -110,6 +112,7 @@ class BeatLoop:
         self._clock_out.stop(now + SOON_FRAMES, dead)
         self.answers.silence(now)
         self.transport.stop()
+        self.song = self.song_hearing.stop(self.song, dead)
         if self.form and self.song.clock == "find":  # what was found held for that song only
             self.change(metre=self.listening.told_metre)
             own_bpm = self.listening.own_bpm
@@ -152,6 +155,7 @@ class BeatLoop:
         by_ear.hear(now, frame, pitch, velocity, frame - self.player_state.last_note)
         beat = self.transport.beat_at(frame) if self.form else None
         self.player_state.hear(frame, pitch, velocity, 60 * RATE / self.bpm, beat)
+        self.song_hearing.hear(frame, pitch, velocity)
         if not self._endings:
             return
         if self._endings.is_last_chord(frame):
@@ -233,7 +237,9 @@ class BeatLoop:
     def _move_if_due(self, now: int) -> None:
         """A beat that has been cued is played before any move."""
         if self.form and not self._asked:
-            self.song = self.listening.move(now, self.form, self.song, has_own_bars=bool(self.bar_plan))
+            self.song = self.listening.move(
+                now, self.form, self.song, bool(self.bar_plan), self.song_hearing.knows_bar_line
+            )
 
     def _begin(self, now: int, count_in_bars: int, beat: int, part: int, by_ear: bool = False) -> None:
         first_bar = None
@@ -286,13 +292,15 @@ class BeatLoop:
     def _ask(self, now: int) -> None:
         assert self.form
         if self.next_song and self.form.beat == 0 and not self.form.ending:
+            self.song_hearing.stop(self.song)
             self._take_next_song(self.next_song)
             self.listening.stop(self.song, after_a_song=False)
             self.locked = False
             self._begin(now, 0, 0, 0)
         form = self.form
         assert self._endings
-        if self._endings.is_over and self.song.clock == "find":
+        lead = self._lead(form)
+        if (self._endings.is_over and self.song.clock == "find") or self.song_hearing.is_over:
             self.stop(now, dead=False)
             return
         if form.beat == 0:
@@ -304,9 +312,8 @@ class BeatLoop:
             form.ask_ending()
         self._endings.before_beat(self._ends_by_itself())
 
-        cue = form.advance(
-            self.song, self._requests.mood(form, self.song, rest_beats, self.beat_strokes.energy)
-        )
+        mood = self._requests.mood(form, self.song, rest_beats, self.beat_strokes.energy)
+        cue = form.advance(self.song, mood._replace(lead=lead))
         cue = cue._replace(in_triplets=self.listening.is_in_triplets(self.song, cue.part))
         if cue.role == "last":
             self._endings.last_beat_asked()
@@ -317,10 +324,21 @@ class BeatLoop:
             self._submit(self._job)
         self.answers.before_beat(now, self.song, cue)
 
+    def _lead(self, form: Form) -> Lead:
+        """Hear the beat that is ending, and say what the song or its rehearsal asks of the next."""
+        if form.is_counting_in:
+            return Lead()
+        hearing = self.song_hearing
+        metre = self._assets.metre(self.song)
+        hearing.end_beat(self.song, form, metre, self.player_state.is_sounding)
+        if not self.bar_plan:
+            self.song = hearing.keep_time(self.song, form, metre[0], self.listening.by_ear.ear.notes)
+        return hearing.lead(self.song, form, metre[0])
+
     def _ends_by_itself(self) -> bool:
         """Under `find`, unless the settings say when, or the player rests to let the drummer play."""
         song = self.song
-        takes_turns = song.trade or song.answer != "off"
+        takes_turns = song.trade or song.answer != "off" or self.song_hearing.is_in_rehearsed_rest
         return (
             song.clock == "find" and not takes_turns and not self._assets.settings.hands_free.end_after_bars
         )
@@ -341,6 +359,7 @@ class BeatLoop:
         earliest = round(frame) if first else now + SOON_FRAMES
         song = self.listening.as_played(self.song)
         beat = self.beat_strokes.play(request, choice, frame, beat_frames, song, earliest)
+        self.song_hearing.beat_played(song, cue, beat.bpm)
         form = self.form
         assert form and self._endings
         if not (form.is_holding and cue.role == "pause"):

@@ -6,6 +6,7 @@ from sideman.drummer.clocks.transport import Transport
 from sideman.drummer.setup.assets import Assets
 from sideman.drummer.song.form import Cue, Form, Mood
 from sideman.drummer.song.songs import Song
+from sideman.drummer.song_hearing import SongHearing
 from sideman.dsp.sounds import RATE
 
 _LEAST_REACTIVITY_FOR_FILLS = 0.3
@@ -13,10 +14,13 @@ _THINNING = 0.35  # the intensity given up over the second bar of a rest
 
 
 class BeatRequests:
-    def __init__(self, assets: Assets, transport: Transport, player_state: PlayerState) -> None:
+    def __init__(
+        self, assets: Assets, transport: Transport, player_state: PlayerState, song_hearing: SongHearing
+    ) -> None:
         self._assets = assets
         self._transport = transport
         self._player_state = player_state
+        self._song_hearing = song_hearing
         self._takes = 0
         self._began = 0.0
 
@@ -25,8 +29,8 @@ class BeatRequests:
         self._began = self._transport.next_frame
 
     def rest_beats(self, now: int, form: Form, song: Song) -> float:
-        """How long the player has rested. Silence in a pause or a trade is no rest."""
-        if form.paused or song.trade:
+        """How long the player has rested. A pause, a trade or a rehearsed silence is no rest."""
+        if form.paused or song.trade or self._song_hearing.is_in_rehearsed_rest:
             return 0.0
         return self._player_state.rest_frames(now) / self._transport.beat_frames
 
@@ -60,6 +64,8 @@ class BeatRequests:
             rest_beats=rest_beats,
             left_hand=self._left_hand(cue, song),
             heard=self._heard(cue, song),
+            fit=self._song_hearing.fit(song, cue, self._assets.repertoire, style),
+            passage=self._song_hearing.passage,
         )
 
     def _thinning(self, rest_bars: float) -> float:

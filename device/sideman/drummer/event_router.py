@@ -21,6 +21,7 @@ from sideman.drummer.midi_messages import (
     NOTE_ON,
     PROGRAM_CHANGE,
     STOP,
+    SUSTAIN_CC,
     SWELL_CC,
     SYSTEM,
     channel_of,
@@ -95,10 +96,14 @@ class EventRouter:
             self._note(now, frame, message[1], message[2])
         elif kind_of(message) in (NOTE_ON, NOTE_OFF):
             player_state.keys_down.discard(message[1])
+            player_state.has_releases = True
+        elif kind_of(message) == CONTROL_CHANGE and message[1] == SUSTAIN_CC:
+            player_state.is_pedal_down = message[2] >= 64
         elif kind_of(message) == CONTROL_CHANGE and message[1] == SWELL_CC:
             player_state.dynamics.hear_swell(message[2])
         elif message[:2] == ALL_NOTES_OFF[:2]:
             player_state.keys_down.clear()
+            player_state.is_pedal_down = False
             self._actions.apply(self._actions.footswitch.release(), now)
         if self._actions.keys or not starts_a_note:  # a note must still end after the voice is switched off
             self._keys.play(now + SOON_FRAMES, message)

@@ -181,6 +181,15 @@ class Status(Struct, frozen=True, kw_only=True):
     """Whether it is stopped, and will come in by ear."""
     metre: str = ""
     """Like `4/4` or `6/8`."""
+    phrase_bar: int = 0
+    """The bar of the phrase, from 1; 0 when stopped."""
+    rehearsal: str = ""
+    """Empty if the song has none; else `off`, `ready`, `following` or `lost`."""
+    rehearsal_phrase: str = ""
+    rehearsal_bar: int = 0
+    """From 1, while it is following."""
+    rehearsal_bars: int = 0
+    rehearsals_kept: int = 0
     notices: int = 0
     """How many times something has gone wrong: a change means that `notice` is fresh."""
     ports: dict[str, PortStatus] = {}

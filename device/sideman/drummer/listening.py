@@ -109,8 +109,13 @@ class Listening:
     def say_one(self, frame: int) -> None:
         self._one = frame
 
-    def move(self, now: int, form: Form, song: Song, has_own_bars: bool) -> Song:
-        """Move the next beat and the bar line to the player's. Return the song as it now is."""
+    def move(
+        self, now: int, form: Form, song: Song, has_own_bars: bool, knows_bar_line: bool = False
+    ) -> Song:
+        """Move the next beat and the bar line to the player's. Return the song as it now is.
+
+        If a rehearsal `knows_bar_line`, only the beat is moved to.
+        """
         transport = self._transport
         metre = self._assets.metre(song)
         if told := self._take_one(now, form, metre):
@@ -120,6 +125,8 @@ class Listening:
         if not heard or transport.source != "follow":
             return song
         if has_own_bars or form.ending or form.is_counting_in or transport.is_slowing:
+            return song
+        if knows_bar_line and self._has_same_beats(heard):
             return song
         if song.clock == "find":
             song = structs.replace(song, tempo=heard.bpm, metre=heard.metre_text)
@@ -131,6 +138,11 @@ class Listening:
             return song
         self._move_to(heard, form, song, song.fills)
         return song
+
+    def _has_same_beats(self, place: Place) -> bool:
+        beats_apart = (place.frame - self._transport.next_frame) / self._transport.beat_frames
+        is_same_tempo = abs(place.bpm / self._transport.bpm - 1) < _NEW_TEMPO / 2
+        return is_same_tempo and abs(beats_apart - round(beats_apart)) < _ON_THE_BEAT
 
     def _move_to(self, place: Place, form: Form, song: Song, fills: bool) -> None:
         transport = self._transport

@@ -8,6 +8,7 @@ from sideman.drummer.control.actions import SONG_SWITCHES, SONG_VALUES, Actions
 from sideman.drummer.control.controls import parse
 from sideman.drummer.control.midi_map import Move
 from sideman.drummer.events import Changes, Snapshot, Status, Value
+from sideman.drummer.rehearsal.place import place_in_rehearsal
 from sideman.drummer.setup.assets import Assets
 
 
@@ -17,6 +18,7 @@ def status(beat_loop: BeatLoop, actions: Actions, assets: Assets, notice: str) -
     reading = beat_loop.player_state.dynamics.reading
     beats, beat_note = assets.metre(beat_loop.song)
     part = song.parts[form.part if form else 0]
+    place = place_in_rehearsal(assets.rehearsals, beat_loop.song_hearing, song.name)
     return Status(
         state=beat_loop.state,
         song=(beat_loop.next_song or song).name,
@@ -46,6 +48,12 @@ def status(beat_loop: BeatLoop, actions: Actions, assets: Assets, notice: str) -
         moves=actions.moves,
         notice=notice,
         room=actions.room,
+        phrase_bar=form.last.phrase_bar + 1 if form else 0,
+        rehearsal=place.state,
+        rehearsal_phrase=place.phrase,
+        rehearsal_bar=place.bar,
+        rehearsal_bars=place.bars,
+        rehearsals_kept=assets.rehearsals.times_kept,
         listening=song.clock == "find" and not form,
         metre="12/8"
         if form and beat_loop.listening.is_in_triplets(beat_loop.song, form.part)
@@ -59,6 +67,8 @@ def snapshot(beat_loop: BeatLoop, actions: Actions) -> Snapshot:
     controls |= {name: float(getattr(song, field)) for name, field in SONG_SWITCHES.items()}
     controls |= {"volume": actions.volume, "keys": float(actions.keys), "lock": float(beat_loop.locked)}
     controls["room"] = actions.room
+    if not beat_loop.song_hearing.uses_rehearsal:
+        controls["rehearsal"] = 0.0
     if beat_loop.next_song or beat_loop.listening.chooses_style:
         del controls["style"]
     if beat_loop.next_song or beat_loop.transport.source == "fixed":

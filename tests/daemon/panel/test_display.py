@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+from msgspec.structs import replace
 
 from sideman.daemon.panel.display import Display
 from sideman.daemon.panel.panel import Seeking
@@ -74,3 +75,13 @@ def test_it_says_that_it_is_listening(box):
     box.host.inbox.control("find", 1.0)
     box.run(2)
     assert (box.view().place, box.view().tempo, box.view().clock) == ("listen", 0, "ear")
+
+
+def test_it_shows_the_place_in_a_rehearsal(box):
+    def bottom_row(**place):
+        box.host.status = replace(box.host.status, **place)
+        return box.view().style, box.view().part
+
+    assert bottom_row(rehearsal="lost") == ("lost", "verse")
+    following = {"rehearsal_bar": 17, "rehearsal_bars": 64, "rehearsal_phrase": "Solo"}
+    assert bottom_row(rehearsal="following", **following) == ("17/64", "Solo")

@@ -207,3 +207,9 @@ def test_when_finding_slower_and_faster_are_half_and_double_time(wire):
 
 def test_the_led_blinks_slowly_while_listening():
     assert [is_lit(now, False, False, None, listening=True) for now in (0.2, 0.9, 1.2, 1.9)] == [1, 1, 0, 0]
+
+
+def test_holding_trade_asks_to_keep_a_rehearsal_and_does_not_trade(wire):
+    box = wire()
+    box.press("TRADE", seconds=1.4)
+    assert (box.host.status.moved, box.host.status.trade) == ("keep-rehearsal", 0)

@@ -179,10 +179,7 @@ class RemoteHost(Host):
                 self.assets.personalities[name] = personality
         self._gigs.advance(report.frame, report.snapshot)
         for kept in report.kept:
-            rehearsals = self.assets.rehearsals
-            rehearsals.unsaved.append(kept)
-            rehearsals.times_kept += 1
-            rehearsals._kept[kept.song_name] = kept
+            self.assets.rehearsals.adopt(kept)
         counts = {name: getattr(report.status, name) + self._counted[name] for name in _COUNTERS}
         self.status = replace(report.status, **counts)
         self.snapshot = report.snapshot

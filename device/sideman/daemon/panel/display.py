@@ -23,6 +23,8 @@ RETRY_SECONDS = 3.0
 
 _log = logging.getLogger(__name__)
 _PLACES = {"stopped": "ready", "paused": "pause", "ending": "end"}
+_REHEARSAL_WORDS = {"ready": "rehearsed", "lost": "lost"}
+_NOT_SHOWN = ("footswitch", "play", "start-stop", "keep-rehearsal")
 _CLOCKS = {"follow": "flw", "midi": "ext", "find": "ear", "link": "lnk"}
 _SHOWN_BY = {
     "find": "clock",
@@ -57,6 +59,17 @@ def _title(status: Status) -> str:
     if status.song_number:
         return f"{status.song_number} {status.song}"
     return status.song or "Sideman"
+
+
+def _style(status: Status) -> str:
+    """While the song has a rehearsal, the place in that is shown in place of the style."""
+    if status.rehearsal == "following":
+        return f"{status.rehearsal_bar}/{status.rehearsal_bars}"
+    return _REHEARSAL_WORDS.get(status.rehearsal, status.style)
+
+
+def _part(status: Status) -> str:
+    return status.rehearsal_phrase or status.part
 
 
 def _place(state: str, bar: int, beat: int) -> str:
@@ -101,8 +114,8 @@ class Display:
             tempo=round(status.tempo),
             clock="lck" if status.locked else _CLOCKS.get(status.clock, ""),
             place="listen" if status.listening else _place(status.state, bar, beat),
-            style=status.style,
-            part=status.part,
+            style=_style(status),
+            part=_part(status),
             beat=beat,
             beats=status.beats,
         )
@@ -116,7 +129,7 @@ class Display:
             return view._replace(meter=_meter(status, seeking.name, round(seeking.position, 2)))
         if status.learning:
             return view._replace(news=pages(f"Move a control for {status.learning}")[0])
-        if now - self._moved_at < METER_SECONDS and status.moved not in ("footswitch", "play", "start-stop"):
+        if now - self._moved_at < METER_SECONDS and status.moved not in _NOT_SHOWN:
             return view._replace(meter=_meter(status, status.moved))
         return self._with_news(view, now)
 

@@ -10,7 +10,7 @@ REPEAT_SECONDS = 0.12
 MISWIRED_SECONDS = 20.0
 FIND_SECONDS = 1.2
 
-_HOLDS = {"tap": "find", "next-style": "page-code"}
+_HOLDS = {"tap": "find", "next-style": "page-code", "trade": "keep-rehearsal"}
 
 
 class Debouncer:
@@ -46,7 +46,7 @@ class Button:
         self._control = wiring.control
         self._hold = _HOLDS.get(wiring.control, wiring.hold)
         self._hold_seconds = shutdown_seconds if wiring.hold == "shutdown" else HOLD_SECONDS
-        if self._hold == "find":
+        if self._hold in ("find", "keep-rehearsal"):
             self._hold_seconds = FIND_SECONDS
         if not self._hold_seconds:
             self._hold = ""

@@ -7,8 +7,10 @@ from collections.abc import Callable, Mapping
 from sideman.daemon.audio.host import Host
 from sideman.daemon.faults import Faults
 from sideman.daemon.settings import Settings
+from sideman.daemon.storage.rehearsal_files import load_rehearsals
 from sideman.daemon.storage.state import State, after_edit, fingerprint
 from sideman.drummer.setup.assets import Assets, load_cached_assets
+from sideman.listen.place import follower
 
 PAUSE_SECONDS = 0.25
 RING_SECONDS = 1.5
@@ -19,7 +21,10 @@ _log = logging.getLogger(__name__)
 
 def load_for_gig(settings: Settings, *, forgiving: bool, **overrides: object) -> Assets:
     """What `sideman run` loads, at its start and at each reload."""
-    return load_cached_assets(settings, forgiving=forgiving, **overrides)
+    assets = load_cached_assets(settings, forgiving=forgiving, **overrides)
+    load_rehearsals(assets, takes_tempo=False if "tempo" in overrides else None)
+    follower.warm_up()  # a rehearsal can be kept at any time
+    return assets
 
 
 class Reloader:

@@ -4,6 +4,7 @@ import math
 
 from sideman.corpus.units import DESCRIPTORS
 from sideman.drummer.choosing.decision import Choice, DecisionRequest
+from sideman.drummer.choosing.homes import Homes
 from sideman.drummer.choosing.personality.personality import Personality
 from sideman.drummer.choosing.personality.runner import PersonalityRunner
 from sideman.drummer.choosing.personality.signals import Signals
@@ -57,9 +58,7 @@ class Chooser:
         self._soloist = Soloist(repertoire, seed)
         self._runner = PersonalityRunner(Personality(), self._problem)
         self._last: DecisionRequest | None = None
-        self._homes: dict[tuple[int, str], int] = {}
-        """For each part and style, the first groove that was played in it."""
-        self._groove: int | None = None
+        self._homes = Homes(repertoire.cymbals)
         self._unit: int | None = None
         """The last that was chosen in this song."""
         self._domain: Candidates | None = None
@@ -76,14 +75,11 @@ class Chooser:
         if cue.role == "solo":
             return self._soloist.choose(request, energy)
         density = min(max(request.player.density + lift * _DENSITY_LIFT, 0.0), 1.0)
-        part = (cue.part, request.style)
         if not last or last.take != request.take:
             last = None
             self._begin(request, energy, density)
         else:
             self._carry_on(request, last)
-        if not last or part != (last.cue.part, last.style):
-            self._groove = self._homes.get(part)
         if not last or last.reactivity != request.reactivity:
             share = local_share(request.reactivity)
             self._solver.post(SetBalance(share, 1 - share))
@@ -97,7 +93,7 @@ class Chooser:
         runner = self._runner
         solver = self._solver
         solver.set_context(CONTEXTS[use, new, cue.beat == 0])
-        signals = self._signals(request, energy, density, self._homes.get(part))
+        signals = self._signals(request, energy, density)
         if runner.watches_solver:
             signals |= self._solver_signals()
         runner.step(signals)
@@ -107,8 +103,7 @@ class Chooser:
         self._unit = unit
         self._last = request
         if use == "groove":
-            self._groove = unit
-            self._homes.setdefault(part, unit)
+            self._homes.note_groove(unit)
         return Choice(unit, runner.targets(), None, runner.stopped)
 
     def _begin(self, request: DecisionRequest, energy: float, density: float) -> None:
@@ -118,14 +113,14 @@ class Chooser:
             energy = 0.5 + lift
             density = 0.5 + lift * _DENSITY_LIFT
         self._solver.post(Forget())
-        self._homes = {}
+        self._homes = Homes(self._repertoire.cymbals)
         self._unit = None
         levels = {"energy": energy, "density": density, "drums": 0.5, "cymbals": 0.5}
         if self.inherited is not None:
             levels = dict(
                 zip(DESCRIPTORS, self._repertoire.descriptors[self.inherited].tolist(), strict=True)
             )
-            self._homes[request.cue.part, request.style] = self.inherited
+            self._homes.inherit(request, self.inherited)
             self.inherited = None
         self._change_personality(request, levels)
 
@@ -176,15 +171,18 @@ class Chooser:
         self._own_domain = own
         self._solver.set_domain(query)
 
-    def _signals(self, request: DecisionRequest, energy: float, density: float, home: int | None) -> Signals:
+    def _signals(self, request: DecisionRequest, energy: float, density: float) -> Signals:
         repertoire = self._repertoire
-        groove = self._groove
+        groove, home, may_change, cymbal, keeps_source = self._homes.recall(request)
+        settled = groove if keeps_source else None
         return {
             "energy": energy,
             "density": density,
             "pitch": request.player.pitch,
             "rest": request.rest_beats,
             "left_hand": request.left_hand,
+            "kick": request.fit.kick,
+            "snare": request.fit.snare,
             "seconds": request.seconds - self._began_s,
             "bar": request.cue.bar + 1.0,
             "beat": request.cue.beat + 1.0,
@@ -194,7 +192,9 @@ class Chooser:
             "reactivity": request.reactivity,
             "kind": request.cue.kind,
             "groove": None if groove is None else self._groove_patterns[groove],
-            "time": None if groove is None or request.cue.crash else self._time_patterns[groove],
+            "time": None if groove is None or may_change else self._time_patterns[groove],
+            "cymbal": cymbal,
+            "phrase_source": None if settled is None else repertoire.corpus.sources[settled],
             "home": None if home is None else self._groove_patterns[home],
             "source": None if groove is None else repertoire.corpus.sources[groove],
         }

@@ -11,6 +11,7 @@ from sideman.drummer.choosing.personality.personality import Personality
 from sideman.drummer.setup.repertoire import Candidates
 from sideman.drummer.song.form import Cue
 from sideman.listen.dynamics import Reading
+from sideman.listen.part.listener import Fit
 
 Submit = Callable[[Callable[[], None]], None]
 
@@ -32,6 +33,9 @@ class DecisionRequest(NamedTuple):
     left_hand: int | None
     heard: tuple[int, ...]
     """For a solo: the player's rhythm in each beat of the bar that it answers."""
+    fit: Fit = Fit()
+    passage: int | None = None
+    """Which passage of the song this is, if that is being heard."""
 
 
 class Choice(NamedTuple):

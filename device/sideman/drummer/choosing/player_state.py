@@ -18,6 +18,9 @@ class PlayerState:
         self._swell = Swell()
         self.dynamics = Dynamics(self._swell)
         self.keys_down: set[int] = set()
+        self.is_pedal_down = False
+        self.has_releases = False
+        """Whether the player's notes say when they end. Those heard in sound do not."""
         self.rhythm = Grid()
         self.left_hand = Grid()
         self.notes = 0
@@ -29,6 +32,11 @@ class PlayerState:
     @property
     def reading(self) -> Reading:
         return self.dynamics.reading or _NO_PLAYER
+
+    @property
+    def is_sounding(self) -> bool:
+        """Whether a note may still be ringing."""
+        return bool(self.keys_down) or self.is_pedal_down or not self.has_releases
 
     @property
     def has_played(self) -> bool:

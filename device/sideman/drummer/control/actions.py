@@ -64,6 +64,8 @@ class Actions:
             "song": self._find_song,
             "next-song": self._next_song,
             "previous-song": self._previous_song,
+            "keep-rehearsal": assets.rehearsals.keep,
+            "rehearsal": self._switch_rehearsal,
             "pin": self._pin,
             "keys": self._switch_keys,
             "learn": self._learn,
@@ -144,6 +146,10 @@ class Actions:
 
     def _switch_keys(self, on: float | None = None) -> None:
         self.keys = switched(on, self.keys)
+
+    def _switch_rehearsal(self, on: float | None = None) -> None:
+        hearing = self._beat_loop.song_hearing
+        hearing.use_rehearsal(self._beat_loop.song, switched(on, hearing.uses_rehearsal))
 
     def _learn(self, name: str) -> None:
         self.midi_map.learning = name

@@ -64,6 +64,8 @@ CONTROLS = {
     "next-song": Spec("button", 85, "the next song in the set list"),
     "previous-song": Spec("button", 86, "the song before"),
     "personality": Spec("name", 15, "a loaded personality by name or number"),
+    "keep-rehearsal": Spec("button", None, "keep the song just played as its rehearsal"),
+    "rehearsal": Spec("switch", None, "play by the song's rehearsal, if it has one"),
     "left-hand": Spec("switch", None, "prefer kicks that agree with your left hand"),
     "trade": Spec("switch", 89, "trade fours"),
     "answer": Spec("name", 14, "answer your phrases", words=("off", "continuation", "variation", "answer")),

@@ -12,7 +12,7 @@ _MOST_UNSAVED = 8
 
 
 class Kept:
-    """Laying out the route takes time, so the thread that saves the file does it first."""
+    """A rehearsal that was kept while playing. Its route is laid out when it is first wanted."""
 
     def __init__(self, song_name: str, rehearsal: Rehearsal) -> None:
         self.song_name = song_name
@@ -33,8 +33,10 @@ class Rehearsals:
         self.times_kept = 0
         self._kept: dict[str, Kept] = {}
 
-    def has(self, song_name: str) -> bool:
-        return song_name in self._kept or song_name in self.loaded
+    def bars_of(self, song_name: str) -> int:
+        """The length of a song's rehearsal, or 0 if it has none."""
+        found = self._kept.get(song_name) or self.loaded.get(song_name)
+        return len(found.rehearsal.bars) if found else 0
 
     def route_of(self, song_name: str) -> Route | None:
         if song_name in self._kept:
@@ -46,6 +48,10 @@ class Rehearsals:
         if not self.take:
             raise SidemanError(NOTHING_TO_KEEP)
         song_name, log = self.take
-        self._kept[song_name] = Kept(song_name, log.rehearsal())
-        self.unsaved.append(self._kept[song_name])
+        self.adopt(Kept(song_name, log.rehearsal()))
+
+    def adopt(self, kept: Kept) -> None:
+        """Use it for its song from the next start, and queue it to be saved."""
+        self._kept[kept.song_name] = kept
+        self.unsaved.append(kept)
         self.times_kept += 1

@@ -14,7 +14,6 @@ from sideman.drummer.rehearsal.rehearsal import (
     Note,
     Rehearsal,
     RehearsedBar,
-    Role,
 )
 
 NOTHING_TO_KEEP = "no rehearsal to keep: play a song with the drummer first"
@@ -25,7 +24,7 @@ _LEAD_INTO_A_PHRASE = ("fill", "transition", "pause")
 
 class TakenBeat(NamedTuple):
     opens_bar: bool
-    role: Role
+    role: str
     """What was asked for. A fill that the drummer chose by itself counts as groove."""
     bpm: float
     part: int
@@ -90,7 +89,7 @@ class TakeLog:
             bars.append(
                 RehearsedBar(
                     bpm=round(sum(beat.bpm for beat in beats) / len(beats), 2),
-                    roles=tuple(beat.role for beat in beats),
+                    roles=cast(Any, tuple(beat.role for beat in beats)),
                     phrase=first.part_name[:LIMIT_NAME_LETTERS] if opens else None,
                     part=first.part + 1,
                     feel=cast(Any, first.feel),

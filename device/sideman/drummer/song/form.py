@@ -15,6 +15,7 @@ from sideman.solver.markov.model import Model
 
 FILLING = ("fill", "transition", "ending")
 _SURGE = 0.3
+_TRUST_TO_HEAR = 0.7  # with less, a phrase may also have fills before its end
 _BARS_BETWEEN_SURGES = 4
 ENDING_BEATS = 2
 
@@ -36,6 +37,22 @@ class Cue(NamedTuple):
     """In a bar whose bar line was moved, what to add to `beat` so that the log counts straight on."""
     in_triplets: bool = False
     """12/8 counted in four, from units whose beats are eighths."""
+    phrase_bar: int = 0
+    """From 0."""
+    is_asked_for: bool = False
+    """Whether the role comes from the pedal, the set list or a rehearsal, and is not the drummer's idea."""
+
+
+class Lead(NamedTuple):
+    """What hearing the song, or its rehearsal, says of a beat. The pedal overrules it."""
+
+    role: str = "groove"
+    closes: float | None = None
+    """The chance that this bar is the last of its phrase. With None, phrases are counted."""
+    trust: float = 0.0
+    """The weight of that chance against the count."""
+    has_fills: bool = False
+    """Whether `role` will give the fills, so that none should be planned."""
 
 
 class Mood(NamedTuple):
@@ -46,6 +63,7 @@ class Mood(NamedTuple):
     surge: float = 0.0
     """How far the player's energy has just risen or fallen."""
     fills: bool = True
+    lead: Lead = Lead()
 
 
 class Form:
@@ -79,6 +97,9 @@ class Form:
         self._part_bar = -1
         self._opened = False
         self._fill_asked = False
+        self._is_asked_for = False
+        self._phrase_from = 0
+        """The bar of the part from which phrases are counted."""
         self._transition_held = False
         self._crash = False
         self._fill_from = beats
@@ -103,6 +124,27 @@ class Form:
     def is_counting_in(self) -> bool:
         """Whether the next beat is part of the count-in."""
         return self.bar < self._count_in
+
+    @property
+    def is_leading_in(self) -> bool:
+        """Whether the first cue is still to come, and will be a pickup into a song that has begun."""
+        return self._is_pickup and self._fill_asked and not self._opened
+
+    @property
+    def has_request(self) -> bool:
+        """Whether a fill, a part or an ending has been asked for and is still to come."""
+        return self._fill_asked or self._to_part is not None or self.ending
+
+    @property
+    def bars_played(self) -> int:
+        """Since the count-in."""
+        return self.bar - self._count_in
+
+    @property
+    def opens_phrase(self) -> bool:
+        """At a bar line: whether the coming bar is the first of a phrase."""
+        changes_part = self._to_part is not None and not self._transition_held
+        return changes_part or (self._phrase.closing and not self.last.is_pickup)
 
     def seek(self, beat: int) -> None:
         """Before the first cue: begin this many beats into the song."""
@@ -162,6 +204,12 @@ class Form:
         self._transition_held = held
         self.paused = False
 
+    def go_to_part(self, part: int) -> None:
+        """At a bar line, with no fill, unless the pedal is already asking for a part."""
+        if self._to_part is None:
+            self._to_part = part
+            self._transition_held = False
+
     def release_transition(self) -> None:
         self._transition_held = False
 
@@ -205,10 +253,13 @@ class Form:
             role = "count-in"
         elif self.beat == 0 and self._ending_beats >= self._beats_of_ending():
             role = "last"
+        elif mood.lead.role == "last" and not (self.paused or self.ending or self._transition_held):
+            role = "last"
+            self.is_offered = True
         else:
             if self.beat == 0 or not self._opened:
                 self._open_bar(song, mood)
-            role = self._role(song)
+            role = self._role(song, mood.lead)
         landing = False
         kind = KINDS[STEADY]
         feel = "normal"
@@ -230,6 +281,8 @@ class Form:
             second_half,
             self._is_pickup,
             self._renumbered_by,
+            phrase_bar=self._phrase.bar,
+            is_asked_for=role in FILLING and self._is_asked_for and not self._is_pickup,
         )
         if self.beat == 0:
             self._has_moved = False
@@ -240,21 +293,27 @@ class Form:
     def _beats_of_ending(self) -> int:
         return self.beats if self.slows else min(ENDING_BEATS, self.beats)
 
-    def _role(self, song: Song) -> str:
+    def _role(self, song: Song, lead: Lead) -> str:
         if self.paused:
             return "pause"
         if self.ending:
             self._ending_beats += 1
+            self._is_asked_for = not self.is_offered
             return "ending"
         if self._to_part is not None:
+            self._is_asked_for = True
             return "transition"
         if self._fill_asked:
             self._fill_asked = False
+            self._is_asked_for = True
             self._fill_from = self.beat
             self._phrase.fill_now()
         if self.beat >= self._fill_from:
             self._last_fill_bar = self.bar
             return "fill"
+        if lead.role in (*FILLING, "pause"):
+            self._is_asked_for = lead.role != "pause"
+            return lead.role
         return "solo" if self._is_drummers_turn(song) else "groove"
 
     def _is_drummers_turn(self, song: Song) -> bool:
@@ -266,6 +325,7 @@ class Form:
 
     def _open_bar(self, song: Song, mood: Mood) -> None:
         self._opened = True
+        self._is_asked_for = False
         if self._is_pickup:
             self._phrase.next_bar(1, fills=False)
             self._fill_from = self.beats
@@ -290,20 +350,29 @@ class Form:
             self.part = self._to_part
             self._to_part = None
             self._part_bar = 0
+            self._phrase_from = 0
             self._trade_from = None
             self._phrase.abandon()
 
     def _plan_bar(self, song: Song, mood: Mood) -> None:
         """Move the phrase plan on, and decide on which beat this bar's fill begins, if it has one."""
-        bars = song.phrase_bars - self._part_bar % song.phrase_bars
+        lead = mood.lead
         part_bars = song.parts[self.part].bars
+        closes = None if part_bars else lead.closes
+        if closes is not None and self._phrase.closing:
+            self._phrase_from = self._part_bar
+        bars = song.phrase_bars - (self._part_bar - self._phrase_from) % song.phrase_bars
         if part_bars > self._part_bar:
             bars = min(bars, part_bars - self._part_bar)
-        fills = song.fills and mood.fills and not song.trade
-        self._phrase.next_bar(bars, fills)
+        fills = song.fills and mood.fills and not song.trade and not lead.has_fills
+        is_heard = closes is not None and lead.trust >= _TRUST_TO_HEAR
+        self._phrase.next_bar(bars, fills, is_heard)
+        if closes is not None:
+            self._phrase.hear(closes, lead.trust)
+        has_surged = mood.surge > _SURGE and self.bar - self._last_fill_bar >= _BARS_BETWEEN_SURGES
         if mood.surge < -_SURGE:
             self._phrase.settle()
-        elif fills and mood.surge > _SURGE and self.bar - self._last_fill_bar >= _BARS_BETWEEN_SURGES:
+        elif fills and has_surged and not is_heard:
             self._phrase.fill_now()
         self._fill_from = self.beats
         if self._phrase.kind == FILL:

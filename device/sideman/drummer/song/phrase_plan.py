@@ -1,7 +1,8 @@
 """Plans a phrase: which bars are steady, which vary and which end in a fill.
 
 How drummers move between these is learned from the corpus. Each phrase is then drawn from that model
-under constraints, and drawn again from the current bar when the player or the pedal asks.
+under constraints, and drawn again from the current bar when the player or the pedal asks, or when the phrase
+is heard to be shorter or longer than was planned.
 """
 
 from itertools import product
@@ -16,6 +17,9 @@ KINDS = ("steady", "variation", "fill")
 STEADY, VARIATION, FILL = range(3)
 _ORDER = 2
 _LINE_BARS = 4
+_LONGEST_BARS = 16
+_CLOSING_CHANCES = (0.9, 0.65, 0.5, *[0.42] * 8, *[0.3] * 4, 0.0)
+"""What it takes to close a phrase in its first bar, its second, and so on."""
 
 
 def learn_phrasing(corpus: Corpus) -> Model:
@@ -39,6 +43,7 @@ class PhrasePlan:
         self.plan: list[int] = []
         self.bar = 0
         self._fills = True
+        self._is_heard = False
         self._before = [STEADY]
 
     @property
@@ -53,21 +58,34 @@ class PhrasePlan:
         """Make the next bar open a new phrase."""
         del self.plan[self.bar + 1 :]
 
-    def next_bar(self, bars: int, fills: bool) -> None:
-        """Step on; at the end of the plan, draw a new one of `bars`."""
+    def next_bar(self, bars: int, fills: bool, is_heard: bool = False) -> None:
+        """Step on; at the end of the plan, draw a new one of `bars`. One that is heard has no early fill."""
         self.bar += 1
+        has_changed = (fills, is_heard) != (self._fills, self._is_heard)
+        self._is_heard = is_heard
         if self.bar >= len(self.plan):
             self._before = (self._before + self.plan)[-_ORDER:]
             self.plan = [STEADY] * bars
             self.bar = 0
             self._fills = fills
             self._draw(0)
-        elif fills != self._fills:
+        elif has_changed:
             self._fills = fills
             self._draw(self.bar)
 
+    def hear(self, closes: float, trust: float) -> None:
+        """Weigh the heard chance that this bar closes the phrase against the count, and go by the result."""
+        chance = trust * closes + (1 - trust) * self.closing
+        is_last = chance >= _CLOSING_CHANCES[min(self.bar, _LONGEST_BARS - 1)]
+        if is_last != self.closing:
+            more_bars = 0 if is_last else _LINE_BARS
+            self.plan[self.bar + 1 :] = [STEADY] * more_bars
+            self._draw(self.bar)
+
     def fill_now(self) -> None:
-        """This bar has a fill in it, planned or not: draw the rest again."""
+        """This bar has a fill in it, planned or not: draw the rest again. It ends a heard phrase."""
+        if self._is_heard:
+            self.abandon()
         if self.kind != FILL:
             self.plan[self.bar] = FILL
             self._draw(self.bar + 1)
@@ -81,7 +99,9 @@ class PhrasePlan:
         history = (self._before + self.plan[:start])[-_ORDER:]
         rules: list[Constraint] = []
         for at, bar in enumerate(range(start, bars)):
-            if not self._fills or (bar + 1) % _LINE_BARS:
+            if self._is_heard and bar < bars - 1:
+                rules.append(Allow(at, (STEADY, VARIATION), priority=5))
+            elif not self._fills or (bar + 1) % _LINE_BARS:
                 rules.append(Allow(at, (STEADY, VARIATION), priority=1 if self._fills else 5))
             if bar == bars - 1:
                 if self._fills:
@@ -90,6 +110,6 @@ class PhrasePlan:
                 rules.append(Forbid(at, ((FILL, FILL),), priority=4))
                 if bar == 0 or at < steady_bars:
                     rules.append(Allow(at, (STEADY,), priority=3))
-        if history[-1] == FILL and start < bars:
+        if history[-1] == FILL and start < bars and not self._is_heard:
             rules.append(Allow(0, (STEADY, VARIATION), priority=4))
         self.plan[start:] = generate(self._model, bars - start, rules, self._rng, history)

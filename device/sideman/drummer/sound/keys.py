@@ -1,11 +1,10 @@
 """The built-in keyboard voice, for the player's own notes and for answers."""
 
-from sideman.drummer.midi_messages import CONTROL_CHANGE, is_note_off, is_note_on, kind_of
+from sideman.drummer.midi_messages import CONTROL_CHANGE, SUSTAIN_CC, is_note_off, is_note_on, kind_of
 from sideman.drummer.sound.scheduler import Scheduler
 from sideman.dsp.keys import key_sound
 
 _DAMPER_FRAMES = 4800
-_SUSTAIN = 64
 _ALL_SOUND_OFF = 120
 _ALL_NOTES_OFF = 123
 
@@ -31,7 +30,7 @@ class Keys:
             self._ringing.add(pitch)
         elif is_note_off(message):
             self._down.discard(message[1])
-        elif is_control_change and message[1] == _SUSTAIN:
+        elif is_control_change and message[1] == SUSTAIN_CC:
             self._sustain = message[2] >= 64
         elif is_control_change and message[1] in (_ALL_SOUND_OFF, _ALL_NOTES_OFF):
             self._down.clear()

@@ -9,8 +9,8 @@ _SONG = ("seconds", "bar", "beat", "tempo", "swing", "intensity", "reactivity")
 SOLVER = ("cost", "chosen.position", "chosen.last", *(f"chosen.{name}" for name in DESCRIPTORS))
 
 NUMBERS = (*_PLAYER, *_SONG, *SOLVER)
-PATTERNS = ("left_hand", "groove", "home", "time")
-WORDS = ("kind", "source")
+PATTERNS = ("left_hand", "kick", "snare", "groove", "home", "time")
+WORDS = ("kind", "source", "phrase_source", "cymbal")
 
 CONTEXTS = ("groove", "fill", "downbeat", "new-groove", "new-fill", "new", "held")
 """The words that a constraint's `when` can name."""
