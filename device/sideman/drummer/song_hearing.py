@@ -114,7 +114,7 @@ class SongHearing:
         if self.conductor and self.conductor.leads_phrase and not has_own_count:
             return Lead(role, float(self.conductor.closes_phrase), 1.0, has_fills=True)
         if heard.forecast and trust and _hears_form(song):
-            return Lead(role, heard.forecast.closes, trust)
+            return Lead(role, heard.forecast.closes, trust, was_missed=heard.forecast.was_missed)
         return Lead(role)
 
     def fit(self, song: Song, cue: Cue, repertoire: Repertoire, style: str) -> Fit:

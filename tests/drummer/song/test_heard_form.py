@@ -80,7 +80,7 @@ def bass_and_chords(bass_steps, bars=range(12)):
 def kick_steps(heard):
     """Those that are in most of the later bars."""
     steps = np.rint(heard.strokes(KICK) * 8).astype(int)
-    return np.flatnonzero(np.bincount(steps[steps >= 64] % 16, minlength=16) >= 6).tolist()
+    return np.flatnonzero(np.bincount(steps[steps >= 64] % 16, minlength=16) >= 5).tolist()
 
 
 @pytest.mark.parametrize("bass", [[0, 8], [0, 6, 8], [0, 6, 10], [0, 3, 8, 10]])
@@ -114,3 +114,10 @@ def test_it_plays_on_if_the_stop_does_not_come_or_the_chord_is_held():
     bars = play(song_with_stops(12) + bass_and_chords([0, 8], range(12, 16)), 32, fills=False).roles().split()
     assert bars[13] == "gpgg"
     assert "p" not in play([midi(0, 0xB0, 64, 127), *song_with_stops(16)], 32).roles()
+
+
+def test_with_no_bass_to_go_by_it_keeps_to_the_grooves_own_kicks():
+    repertoire = assets().repertoire
+    is_other = dict(zip(repertoire.corpus.ids, repertoire.table["other_kick"].values, strict=True))
+    for events, reactivity in (([], 0.6), (bass_and_chords([0, 3, 8, 10]), 0.0)):
+        assert not any(is_other[beat.unit] for beat in play(events, 24, reactivity=reactivity).beats)

@@ -46,6 +46,13 @@ def local_share(reactivity: float) -> float:
     return reactivity**2
 
 
+def _fitting(request: DecisionRequest) -> float:
+    """How strongly the player's part asks for a kick, from 0 to 1."""
+    if request.left_hand is not None:
+        return 1.0
+    return 0.0 if request.fit.kick is None else request.reactivity
+
+
 class Chooser:
     def __init__(self, repertoire: Repertoire, seed: int) -> None:
         self._repertoire = repertoire
@@ -181,6 +188,7 @@ class Chooser:
             "pitch": request.player.pitch,
             "rest": request.rest_beats,
             "left_hand": request.left_hand,
+            "fitting": _fitting(request),
             "kick": request.fit.kick,
             "snare": request.fit.snare,
             "seconds": request.seconds - self._began_s,

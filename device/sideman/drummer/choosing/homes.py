@@ -35,6 +35,7 @@ class Homes:
         self._place_before: Place = self._place
         self._groove: int | None = None
         self._is_settling = False
+        self._is_returning = False
 
     def recall(self, request: DecisionRequest) -> Recall:
         cue = request.cue
@@ -44,15 +45,18 @@ class Homes:
         if is_entering:
             self._enter(place, cue.phrase_bar)
         self._is_settling = self._is_settling and cue.phrase_bar < _SETTLING_BARS
-        groove = self._groove
+        self._is_returning = self._is_returning and cue.phrase_bar < _SETTLING_BARS
         home = self._homes.get(place)
+        if self._is_returning and cue.beat == 0:  # the player's level in it takes a bar to hear
+            self._groove = home
+        groove = self._groove
         if groove is None:
             return Recall(None, home, True, None, False)
         cymbal = self._cymbals[groove]
         if request.passage is None:
             is_opening = cue.phrase_bar == 0 and not has_returned
             return Recall(groove, home, cue.crash, None if is_opening else cymbal, not is_opening)
-        if is_entering and not has_returned and cue.phrase_bar == 0:
+        if is_entering and not has_returned and cue.phrase_bar <= 1 and self._place_before[2] is not None:
             rides = cymbal != "ride" and request.player.energy >= _LEAST_ENERGY_TO_RIDE
             return Recall(groove, home, True, "ride" if rides else "hat", False)
         return Recall(groove, home, False, cymbal, not self._is_settling or cue.phrase_bar > 1)
@@ -70,6 +74,7 @@ class Homes:
         """A phrase that turns out to repeat the one before it keeps the groove that it has opened with."""
         self._is_settling = place not in self._homes and place[2] is not None
         is_repeat = phrase_bar > 0 and place == self._place_before and place[:2] == self._place[:2]
+        self._is_returning = place in self._homes and not is_repeat and place[2] is not None
         if place in self._homes and not is_repeat:
             self._groove = self._homes[place]
         elif place[:2] != self._place[:2]:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from sideman.corpus.drums import Drum
 from sideman.corpus.stroke_table import SNARES, TOMS, beat_of
 from sideman.corpus.units import STEPS_PER_BEAT, Corpus
+from sideman.drummer.setup.part_columns import other_kicks
 
 Patterns = NDArray[np.uint64]
 
@@ -21,6 +22,7 @@ class Beats:
 
     def __init__(self, corpus: Corpus) -> None:
         strokes = corpus.strokes
+        self.other_kicks = other_kicks(corpus)
         self.lengths = corpus.measures["beats"]
         self.shape = (len(corpus), int(self.lengths.max()))
         units = np.repeat(np.arange(len(corpus)), corpus.measures["count"])
@@ -65,12 +67,14 @@ def shapes(beats: Beats) -> dict[str, NDArray[np.float64]]:
     """`gaps`: the share of beats with no stroke. `crash`: 1 for a lone crash in the first beat.
 
     `flurry`: 0 to 1 for the snare and tom strokes in the last two beats, which are all of a short fill.
+    `other_kick`: 1 for a written groove that is not played with its own kick.
     """
     units = np.arange(beats.shape[0])
     last = beats.lengths - 1
     fullness = np.minimum(beats.count((*SNARES, *TOMS), _AUDIBLE_VELOCITY), _FLURRY) / _FLURRY
     crashes = beats.count((Drum.CRASH, Drum.CRASH_2))
     return {
+        "other_kick": beats.other_kicks,
         "gaps": 1 - (beats.count(list(Drum)) > 0).sum(axis=1) / beats.lengths,
         "crash": ((crashes[:, 0] > 0) & (crashes.sum(axis=1) < beats.lengths)).astype(np.float64),
         "flurry": (2 * fullness[units, last] + fullness[units, np.maximum(last - 1, 0)]) / 3,

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sideman.corpus.drums import Drum
-from sideman.corpus.stroke_table import SNARES
+from sideman.corpus.stroke_table import SNARES, numbered
 from sideman.corpus.units import STEPS_PER_BEAT, Corpus
 
 CYMBAL_WORDS = ("hat", "ride", "none")
@@ -52,3 +52,16 @@ def cymbals(corpus: Corpus) -> list[str]:
     ]
     most = np.argmax([*counts, np.full(len(corpus), _LEAST_TIMEKEEPING)], axis=0)
     return [CYMBAL_WORDS[each] for each in most.tolist()]
+
+
+def other_kicks(corpus: Corpus) -> NDArray[np.float64]:
+    """1 for a bar of a written groove that is played with one of its other kicks, and 0 for any other bar.
+
+    Only a written groove has both groove and fill bars in one source, and those bars follow its last fill.
+    """
+    sources = numbered(corpus.sources)
+    bars = corpus.measures["bar"]
+    is_fill = np.array(corpus.roles) == "fill"
+    last_fills = np.full(sources.max() + 1, -1)
+    np.maximum.at(last_fills, sources[is_fill], bars[is_fill])
+    return ((last_fills[sources] >= 0) & (bars > last_fills[sources])).astype(np.float64)

@@ -53,6 +53,8 @@ class Lead(NamedTuple):
     """The weight of that chance against the count."""
     has_fills: bool = False
     """Whether `role` will give the fills, so that none should be planned."""
+    was_missed: bool = False
+    """Whether the bar before opened a phrase unforeseen."""
 
 
 class Mood(NamedTuple):
@@ -361,6 +363,9 @@ class Form:
         closes = None if part_bars else lead.closes
         if closes is not None and self._phrase.closing:
             self._phrase_from = self._part_bar
+        elif closes is not None and lead.was_missed and lead.trust >= _TRUST_TO_HEAR:
+            self._phrase_from = self._part_bar - 1
+            self._phrase.reopen(song.phrase_bars)
         bars = song.phrase_bars - (self._part_bar - self._phrase_from) % song.phrase_bars
         if part_bars > self._part_bar:
             bars = min(bars, part_bars - self._part_bar)

@@ -73,6 +73,13 @@ class PhrasePlan:
             self._fills = fills
             self._draw(self.bar)
 
+    def reopen(self, bars: int) -> None:
+        """Before stepping on: this bar has turned out to be the first of a phrase, of `bars`."""
+        self._before = (self._before + self.plan[: self.bar])[-_ORDER:]
+        self.plan = [STEADY] * bars
+        self.bar = 0
+        self._draw(1)
+
     def hear(self, closes: float, trust: float) -> None:
         """Weigh the heard chance that this bar closes the phrase against the count, and go by the result."""
         chance = trust * closes + (1 - trust) * self.closing

@@ -91,16 +91,16 @@ def _check_metre(entry: Any) -> None:
 
 
 # A song as a set list has it: every key may be left out.
-_Entry: Any = msgspec.defstruct(
-    "_Entry",
+SongEntry: Any = msgspec.defstruct(
+    "SongEntry",
     [(field.name, field.type | UnsetType, UNSET) for field in msgspec.structs.fields(Song)],
     namespace={"__post_init__": _check_metre, "OTHER_NAMES": Song.OTHER_NAMES},
 )
 
 
-class _SetList(Struct, kw_only=True):
+class SetList(Struct, kw_only=True):
     format: Format = 1
-    song: Annotated[list[_Entry], Meta(max_length=MAX_SONGS)] = []
+    song: Annotated[list[SongEntry], Meta(max_length=MAX_SONGS)] = []
 
 
 def read_setlist(path: Path, defaults: Song) -> list[Song]:
@@ -109,10 +109,10 @@ def read_setlist(path: Path, defaults: Song) -> list[Song]:
     What a song leaves out comes from `defaults`, and its paths start at the file.
     """
     text = read_text(path)
-    if _is_csv(path, text):
-        entries = read_entries(text, str(path), _Entry)
+    if is_csv(path, text):
+        entries = read_entries(text, str(path), SongEntry)
     else:
-        entries = parse_toml(text, _SetList, str(path)).song
+        entries = parse_toml(text, SetList, str(path)).song
     songs = []
     for number, entry in enumerate(entries, 1):
         given = {key: value for key, value in msgspec.structs.asdict(entry).items() if value is not UNSET}
@@ -135,7 +135,7 @@ def read_setlist(path: Path, defaults: Song) -> list[Song]:
     return songs
 
 
-def _is_csv(path: Path, text: str) -> bool:
+def is_csv(path: Path, text: str) -> bool:
     """By the file's ending, or else by whether any line is a TOML heading or setting."""
     ending = Path(path.name.lower().removesuffix(".txt")).suffix
     if ending in (".csv", ".tsv", ".toml"):

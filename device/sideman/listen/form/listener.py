@@ -20,6 +20,8 @@ FORESIGHT_PATH = Path(__file__).parent / "models/foresight.npz"
 
 _LONGEST_REST_BARS = 3
 _REPEAT_LIKENESS = 0.7
+_SURE_OF_AN_OPENING = 0.55
+_LEAST_PHRASE_BARS = 3
 
 
 class Forecast(NamedTuple):
@@ -30,6 +32,8 @@ class Forecast(NamedTuple):
     passage: int
     repeats_bars: int
     """How many bars back the song was at the same place, or 0."""
+    was_missed: bool = False
+    """Whether the bar before it opened a phrase that the drummer did not."""
 
 
 def has_begun(cells: Singles) -> bool:
@@ -46,6 +50,8 @@ class FormListener:
         self._passages = Passages()
         self._rest_bars = 0
         self._known = False
+        self._phrase_bars = 0
+        """How many bars of the drummer's phrase have been heard."""
 
     def hear_bar(self, cells: Singles, bpm: float, opens: bool, known: bool = False) -> Forecast | None:
         """Hear the bar that has just ended. None until the player has begun, and while they rest.
@@ -59,12 +65,22 @@ class FormListener:
         log_odds = nets.run(self._hindsight, describe_bar_lines(history))[:, 0]
         self._openings.add(history, log_odds, self._known)
         self._known = known
-        self._passages.next_bar(history, self._openings, opens)
+        was_missed = self._count_bar(opens)
+        self._passages.next_bar(history, self._openings, opens, was_missed)
         self._rest_bars = 0 if cells[:, NOTES].any() else self._rest_bars + 1
         if self._rest_bars > _LONGEST_REST_BARS:
             return None
         closes = nets.chances(nets.run(self._foresight, describe_coming_bar(history, self._openings, bpm)))
-        return Forecast(float(closes[0]), self._passages.passage, self._repeats_bars())
+        return Forecast(float(closes[0]), self._passages.passage, self._repeats_bars(), was_missed)
+
+    def _count_bar(self, opens: bool) -> bool:
+        """Return whether the bar just heard opened a phrase in the middle of the drummer's."""
+        has_opened = self._openings.opened[-1] > _SURE_OF_AN_OPENING
+        was_missed = bool(has_opened and not opens and self._phrase_bars >= _LEAST_PHRASE_BARS)
+        self._phrase_bars += 1
+        if opens or was_missed:
+            self._phrase_bars = int(was_missed)
+        return was_missed
 
     def _repeats_bars(self) -> int:
         likeness = run_likeness(self._history, 0.7)

@@ -27,8 +27,14 @@ class Passages:
         self._opens_by_lag = np.zeros(LAGS, bool)
         self._opened = True
 
-    def next_bar(self, history: History, openings: Openings, opens: bool) -> None:
-        """Call when a bar has been added to the history. `opens` says that the coming one opens a phrase."""
+    def next_bar(self, history: History, openings: Openings, opens: bool, was_missed: bool) -> None:
+        """Call when a bar has been added to the history.
+
+        `opens` says that the coming bar opens a phrase, and `was_missed` that the added one did after all.
+        """
+        if was_missed:
+            self._opened = True
+            self._begin_another()
         if self._opened and history.bars > 1:
             self._put_right(history, openings)
         self._by_lag = np.append(self.passage, self._by_lag[:-1])

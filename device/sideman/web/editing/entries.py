@@ -26,21 +26,21 @@ class Entry(Struct, forbid_unknown_fields=True):
 
 
 def is_spreadsheet(path: Path, text: str) -> bool:
-    return songs._is_csv(path, text)
+    return songs.is_csv(path, text)
 
 
 def parse_entries(text: str, path: Path) -> list[Values]:
     if is_spreadsheet(path, text):
-        entries = read_entries(text, path.name, songs._Entry)
+        entries = read_entries(text, path.name, songs.SongEntry)
     else:
-        entries = parse_toml(text, songs._SetList, path.name).song
+        entries = parse_toml(text, songs.SetList, path.name).song
     return [_given(entry) for entry in entries]
 
 
 def checked(values: Values) -> Values:
     """The same song, as reading it from a file would give it."""
     try:
-        given = _given(convert(values, songs._Entry))
+        given = _given(convert(values, songs.SongEntry))
     except MistakeError as mistake:
         raise SidemanError(str(mistake)) from None
     return {key: _tidied(key, value) for key, value in given.items()}

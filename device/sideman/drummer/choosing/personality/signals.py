@@ -4,7 +4,7 @@ from sideman.corpus.units import DESCRIPTORS
 
 Signals = dict[str, float | int | str | None]
 
-_PLAYER = ("energy", "density", "pitch", "rest")
+_PLAYER = ("energy", "density", "pitch", "rest", "fitting")
 _SONG = ("seconds", "bar", "beat", "tempo", "swing", "intensity", "reactivity")
 SOLVER = ("cost", "chosen.position", "chosen.last", *(f"chosen.{name}" for name in DESCRIPTORS))
 
