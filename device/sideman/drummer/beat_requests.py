@@ -4,7 +4,8 @@ from sideman.drummer.choosing.decision import DecisionRequest
 from sideman.drummer.choosing.player_state import PlayerState
 from sideman.drummer.clocks.transport import Transport
 from sideman.drummer.setup.assets import Assets
-from sideman.drummer.song.form import Cue, Form, Mood
+from sideman.drummer.song.cue import Cue, Mood
+from sideman.drummer.song.form import Form
 from sideman.drummer.song.songs import Song
 from sideman.drummer.song_hearing import SongHearing
 from sideman.dsp.sounds import RATE

@@ -13,8 +13,9 @@ from sideman.drummer.rehearsal.rehearsals import Rehearsals
 from sideman.drummer.rehearsal.take import TakeLog, TakenBeat
 from sideman.drummer.rehearsal.timing import RecentNotes, RehearsedTime
 from sideman.drummer.setup.repertoire import Repertoire
+from sideman.drummer.song.cue import FILLING, Cue, Lead
 from sideman.drummer.song.fitting import wanted_fit
-from sideman.drummer.song.form import FILLING, Cue, Form, Lead
+from sideman.drummer.song.form import Form
 from sideman.drummer.song.heard_song import HeardSong
 from sideman.drummer.song.songs import Song
 from sideman.dsp.sounds import RATE

@@ -155,7 +155,12 @@ def test_the_kick_can_follow_the_left_hand():
 
     def agreement(left_hand):
         kicks = play(
-            bass + eighths(0, 24, pitch=72), 24, style="funk", left_hand=left_hand, fills=False
+            bass + eighths(0, 24, pitch=72),
+            24,
+            style="funk",
+            left_hand=left_hand,
+            fills=False,
+            reactivity=0.0,
         ).strokes(36)
         kicked, played = set(np.rint(kicks * 8)), {16 * bar + step for bar in range(12) for step in steps}
         return len(kicked & played) / len(kicked | played)

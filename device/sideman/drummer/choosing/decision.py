@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from sideman.drummer.choosing.personality.personality import Personality
 from sideman.drummer.setup.repertoire import Candidates
-from sideman.drummer.song.form import Cue
+from sideman.drummer.song.cue import Cue
 from sideman.listen.dynamics import Reading
 from sideman.listen.part.listener import Fit
 

@@ -1,7 +1,7 @@
 """Decides how much of the kick and snare that were heard in the player's part should be asked of a beat."""
 
 from sideman.drummer.setup.repertoire import Repertoire
-from sideman.drummer.song.form import Cue
+from sideman.drummer.song.cue import Cue
 from sideman.drummer.song.songs import Song
 from sideman.listen.part.listener import Fit
 

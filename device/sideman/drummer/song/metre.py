@@ -1,6 +1,6 @@
 """Which part of a unit a beat plays, in any metre and feel."""
 
-from sideman.drummer.song.form import FILLING, Cue
+from sideman.drummer.song.cue import FILLING, Cue
 
 
 def unit_beat(beat: int, beats: int, unit_beats: int) -> int:

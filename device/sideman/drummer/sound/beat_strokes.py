@@ -5,7 +5,7 @@ from sideman.corpus.units import DESCRIPTORS
 from sideman.drummer.choosing.decision import Choice, DecisionRequest
 from sideman.drummer.events import Beat
 from sideman.drummer.setup.repertoire import Repertoire
-from sideman.drummer.song.form import Cue
+from sideman.drummer.song.cue import Cue
 from sideman.drummer.song.metre import span
 from sideman.drummer.song.songs import Song
 from sideman.drummer.sound.scheduler import Scheduler
