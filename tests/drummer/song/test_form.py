@@ -1,4 +1,3 @@
-from collections import Counter
 
 import numpy as np
 import pytest
@@ -7,7 +6,6 @@ from sideman.corpus.builtin import builtin_corpus
 from sideman.drummer.song.phrase_plan import FILL, STEADY, VARIATION, PhrasePlan, learn_phrasing
 from sideman.drummer.song.songs import Part
 from sideman.solver.markov.model import Model
-from sideman.solver.table import Span
 from tests.support.engine import assets, control, eighths, midi, notes, pedal, play
 
 CRASHES, SNARES = (49, 57), (38, 40)
@@ -147,10 +145,7 @@ def test_it_ends_the_song_when_the_player_has_stopped():
 
 
 def test_the_kick_can_follow_the_left_hand():
-    repertoire = assets().repertoire
-    funk = repertoire.table.select({"style": "funk", "use": "groove", "energy": Span(0.45, 0.7)})
-    rare = Counter(repertoire.corpus.measures["kick"][funk].tolist()).most_common()[-1][0]
-    steps = [step for step in range(16) if rare >> step & 1]
+    steps = [0, 7, 8, 15]
     bass = notes([2 * bar + step / 8 for bar in range(12) for step in steps], pitch=40)
 
     def agreement(left_hand):
@@ -165,7 +160,7 @@ def test_the_kick_can_follow_the_left_hand():
         kicked, played = set(np.rint(kicks * 8)), {16 * bar + step for bar in range(12) for step in steps}
         return len(kicked & played) / len(kicked | played)
 
-    assert agreement(True) > agreement(False) + 0.1
+    assert agreement(True) > 0.75 > 2 * agreement(False)
 
 
 def test_a_solo_answers_the_rhythm_just_played_and_lands_on_the_downbeat():
