@@ -112,11 +112,11 @@ def report_dynamics(assets: Assets, players: list[PlayerInput], usual: list[Take
     report("  at 0", median(takes(assets, players, reactivity=0.0)))
 
 
-def report_left_hand(assets: Assets, players: list[PlayerInput]) -> None:
+def report_left_hand(assets: Assets, players: list[PlayerInput], corpus: str) -> None:
     for word, on in (("off", False), ("on", True)):
         played = takes(assets, players, clock="follow", left_hand=on)
         agreement = [kicks_with_the_left_hand(*take) for take in played]
-        report(f"kick agrees with the left hand, option {word}", np.mean(agreement))
+        report(f"kick agrees with the left hand on {corpus}, option {word}", np.mean(agreement))
 
 
 def report_solos(assets: Assets, players: list[PlayerInput]) -> None:
@@ -137,7 +137,8 @@ def main() -> None:
     report("engine, times real time", seconds / (time.process_time() - began), least=100)
     report_groove(assets, players, usual)
     report_dynamics(assets, players, usual)
-    report_left_hand(assets, players)
+    report_left_hand(assets, players, "Groove")
+    report_left_hand(assets_of("builtin"), players, "the built-in grooves")
     report_solos(assets, players)
 
 
