@@ -19,12 +19,12 @@ from bench.support import splits
 from bench.support.groove_audio import Take, held_out_grooves, takes
 from bench.support.groove_parts import sequenced_part
 from bench.support.measuring import report, run_sections
+from bench.support.written_parts import FOLDER, arranged, written_styles
 from sideman.corpus.recordings.analysis import analyse_bands
 from sideman.corpus.recordings.hints import Hints
 from sideman.corpus.recordings.verdicts import advice
 from sideman.dsp.bands import measure_audio
 from sideman.dsp.sounds import RATE
-from training.recordings.written_parts import FOLDER, arranged, written_styles
 
 _RIGHT_F = 0.8
 

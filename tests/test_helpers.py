@@ -24,8 +24,9 @@ def importers(paths, *packages):
 
 
 def test_no_test_takes_helpers_from_bench_or_training():
-    """tests/bench/ is left out: bench/ is what it tests."""
-    tests = [path for path in ROOT.glob("tests/**/*.py") if path.parent != ROOT / "tests/bench"]
+    """tests/bench/ and tests/training/ are left out: those folders are what they test."""
+    left_out = (ROOT / "tests/bench", ROOT / "tests/training")
+    tests = [path for path in ROOT.glob("tests/**/*.py") if path.parent not in left_out]
     assert importers(tests, "bench", "training") == []
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from bench.support import splits
 from bench.support.groove_parts import DrumPart, groove_parts, sequenced_part
+from bench.support.written_parts import written_part
 from sideman.corpus.drums import Drum
 from sideman.corpus.recordings import readings
 from sideman.corpus.recordings.grids import grids
@@ -18,7 +19,6 @@ from training.recordings.drum_parts import misheard, played, varied
 from training.recordings.made_kits import RATE, Random, between
 from training.recordings.made_rooms import in_a_room, mastered
 from training.recordings.reading_net import Example
-from training.recordings.written_parts import written_part
 
 _FIRST_BEATS = (0, 1, 2, 3, 0.5, 1.5, 2.5, 3.5)
 _FIRST_BEAT_CHANCES = (0.62, 0.09, 0.12, 0.11, 0.01, 0.01, 0.015, 0.025)

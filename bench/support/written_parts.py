@@ -16,7 +16,6 @@ from sideman.corpus.grooves.notation import ENDING, parse_grooves
 from sideman.corpus.grooves.perform import perform
 from sideman.corpus.units import Bar
 from sideman.dsp.beats import Floats
-from training.recordings.made_kits import Random
 
 FOLDER = Path(__file__).with_name("styles")
 
@@ -37,13 +36,13 @@ def written_styles(folder: Path) -> dict[str, list[list[Bar]]]:
     return styles
 
 
-def written_part(random: Random) -> DrumPart:
+def written_part(random: np.random.Generator) -> DrumPart:
     styles = written_styles(FOLDER if random.random() < 0.75 else builtin.FOLDER)
     style = list(styles)[random.integers(len(styles))]
     return arranged(random, styles[style], style)
 
 
-def arranged(random: Random, grooves: list[list[Bar]], style: str) -> DrumPart:
+def arranged(random: np.random.Generator, grooves: list[list[Bar]], style: str) -> DrumPart:
     """Each part has its own habits: some are all fills and crashes, and some have none."""
     groove = grooves[random.integers(len(grooves))]
     bpm = groove[0].bpm
@@ -80,7 +79,7 @@ def arranged(random: Random, grooves: list[list[Bar]], style: str) -> DrumPart:
     return part.only(np.argsort(positions))
 
 
-def _habit(random: Random) -> Floats:
+def _habit(random: np.random.Generator) -> Floats:
     """Up to two strokes between the beats that a drummer adds to the written bar, more often late in it."""
     count = random.choice([0, 0, 1, 2])
     places = np.floor(4 * random.random(count) ** 0.6) + random.choice([0.25, 0.5, 0.5, 0.5, 0.75], count)
@@ -88,7 +87,7 @@ def _habit(random: Random) -> Floats:
     return np.stack([places, drums, random.uniform(45, 95, count)], axis=1)
 
 
-def _with_fill(random: Random, rows: Floats, bpm: float) -> Floats:
+def _with_fill(random: np.random.Generator, rows: Floats, bpm: float) -> Floats:
     """The bar's last beats played on the snare, or round the toms."""
     start = 4 - random.choice([0.5, 1, 1, 1.5, 2, 2, 3, 4])
     step = random.choice([1 / 4, 1 / 4, 1 / 3, 1 / 2] if bpm < 165 else [1 / 4, 1 / 3, 1 / 2, 1 / 2])
@@ -101,7 +100,7 @@ def _with_fill(random: Random, rows: Floats, bpm: float) -> Floats:
     return np.vstack([rows[kept], np.stack([places, drums, random.uniform(70, 115, len(places))], axis=1)])
 
 
-def _with_crash(random: Random, rows: Floats, style: str) -> Floats:
+def _with_crash(random: np.random.Generator, rows: Floats, style: str) -> Floats:
     """A crash and a kick on the first beat or just ahead of it. In reggae they may wait for the drop."""
     place = -0.5 if random.random() < 0.08 else 0.0
     kicks = rows[rows[:, 1] == Drum.KICK, 0]
