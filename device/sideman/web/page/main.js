@@ -30,7 +30,12 @@ const brand = (tag) => h(tag, { class: "brand" }, h("img", { src: "/icon.svg", a
 
 function buildShell() {
   for (const tab of TABS) tab.link = h("a", { href: `#${tab.id}` }, icon(tab.symbol), tab.label);
-  const nav = h("nav", { "aria-label": "Tabs" }, brand("p"), TABS.map((tab) => tab.link));
+  const nav = h(
+    "nav",
+    { "aria-label": "Tabs" },
+    brand("p"),
+    TABS.map((tab) => tab.link),
+  );
   fill(main, strip(), alerts());
   fill(shell, nav, main);
   addEventListener("hashchange", showTab);
@@ -62,16 +67,32 @@ function askForKey() {
   if (!door.hidden && door.querySelector("form")) return;
   disconnect();
   for (const dialog of document.querySelectorAll("dialog")) dialog.close();
-  const input = h("input", { required: true, autocomplete: "off", autocapitalize: "none", spellcheck: "false" });
-  const mistake = h("p", { class: "mistake", role: "alert" }, getKey() && "The key in this browser is not the box's key.");
+  const input = h("input", {
+    required: true,
+    autocomplete: "off",
+    autocapitalize: "none",
+    spellcheck: "false",
+  });
+  const mistake = h(
+    "p",
+    { class: "mistake", role: "alert" },
+    getKey() && "The key in this browser is not the box's key.",
+  );
   const submit = (event) => {
     event.preventDefault();
     setKey(input.value.split("key=").at(-1).split("#")[0].trim());
-    enter().catch((error) => fill(mistake, error.status === 401 ? "That is not the key." : sentence(error.message)));
+    enter().catch((error) =>
+      fill(mistake, error.status === 401 ? "That is not the key." : sentence(error.message)),
+    );
   };
-  const advice = "Hold STYLE on the box and scan the code on its display. Or type the key that sideman web printed.";
+  const advice =
+    "Hold STYLE on the box and scan the code on its display. Or type the key that sideman web printed.";
   const open = h("button", { type: "submit", class: "primary" }, "Open");
-  fill(door, brand("h1"), h("form", { class: "card", onsubmit: submit }, h("p", {}, advice), field("Key", input), mistake, open));
+  fill(
+    door,
+    brand("h1"),
+    h("form", { class: "card", onsubmit: submit }, h("p", {}, advice), field("Key", input), mistake, open),
+  );
   shell.hidden = true;
   door.hidden = false;
 }

@@ -11,13 +11,26 @@ const QUIET_MODULES = 4;
 function qrCode({ caption, rows }) {
   const dark = (row, y) => [...row].map((module, x) => (module === "1" ? `M${x} ${y}h1v1h-1z` : "")).join("");
   const size = rows.length + 2 * QUIET_MODULES;
-  const frame = { class: "qr", viewBox: `${-QUIET_MODULES} ${-QUIET_MODULES} ${size} ${size}`, role: "img", "aria-label": "QR code" };
-  return h("figure", {}, svg("svg", frame, svg("path", { d: rows.map(dark).join("") })), h("figcaption", {}, caption));
+  const frame = {
+    class: "qr",
+    viewBox: `${-QUIET_MODULES} ${-QUIET_MODULES} ${size} ${size}`,
+    role: "img",
+    "aria-label": "QR code",
+  };
+  return h(
+    "figure",
+    {},
+    svg("svg", frame, svg("path", { d: rows.map(dark).join("") })),
+    h("figcaption", {}, caption),
+  );
 }
 
 async function showCodes() {
   const { codes, addresses } = await get("access");
-  const body = [h("div", { class: "codes" }, codes.map(qrCode)), addresses.map((address) => h("code", {}, address))];
+  const body = [
+    h("div", { class: "codes" }, codes.map(qrCode)),
+    addresses.map((address) => h("code", {}, address)),
+  ];
   openDialog("Let another phone in", body, submitButton("Done", "done", "primary"), () => {});
 }
 
@@ -39,6 +52,10 @@ export function access() {
     "page-code" in live.tables.controls && button("Show it on the box", () => send("page-code")),
     button("Change the key", () => confirmThen("Change the key?", warning, "Change it", changeKey)),
   ];
-  const advice = h("p", { class: "hint" }, "Whoever has the key can play and edit everything. Keep the code away from the audience.");
+  const advice = h(
+    "p",
+    { class: "hint" },
+    "Whoever has the key can play and edit everything. Keep the code away from the audience.",
+  );
   return card("The key", advice, h("div", { class: "row" }, buttons));
 }

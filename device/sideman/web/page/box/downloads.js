@@ -26,7 +26,10 @@ export function downloads() {
     }
   };
 
-  const buttons = [button("Drums as MIDI", render(".mid"), { symbol: "download" }), button("All as WAV", render(".wav"), { symbol: "download" })];
+  const buttons = [
+    button("Drums as MIDI", render(".mid"), { symbol: "download" }),
+    button("All as WAV", render(".wav"), { symbol: "download" }),
+  ];
   const backUp = async () => saveAs((await post("backup")).address, "");
   const element = card(
     "Downloads",
@@ -34,7 +37,11 @@ export function downloads() {
     h("div", { class: "row" }, buttons),
     news,
     h("h3", {}, "Backup"),
-    h("p", { class: "hint" }, "Your settings, songs, grooves, kits, corpora and gigs in one file. A stick restores it."),
+    h(
+      "p",
+      { class: "hint" },
+      "Your settings, songs, grooves, kits, corpora and gigs in one file. A stick restores it.",
+    ),
     h("div", { class: "row" }, button("Download a backup", backUp, { symbol: "download" })),
   );
 

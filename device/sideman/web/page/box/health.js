@@ -14,7 +14,9 @@ export function sound() {
   onLive((status) => {
     if (!body.offsetParent) return;
     if (!status) return draw([["Card", "unknown, since the drummer is not running"]]);
-    const loaded = live.catalogue && `${counted(live.catalogue.bars, "bar")} in ${counted(live.catalogue.styles.length, "style")}`;
+    const loaded =
+      live.catalogue &&
+      `${counted(live.catalogue.bars, "bar")} in ${counted(live.catalogue.styles.length, "style")}`;
     return draw([
       ["Card", status.audio || "none"],
       ["Audio input", status.capture],
@@ -25,12 +27,19 @@ export function sound() {
       ["Loaded", loaded],
     ]);
   });
-  const reload = () => post("reload").then(() => toast("The drummer reads its files again when it next stops"));
+  const reload = () =>
+    post("reload").then(() => toast("The drummer reads its files again when it next stops"));
   return card("Sound", body, h("div", { class: "row" }, button("Reload the files", reload)));
 }
 
 function finding({ verdict, topic, seen, remedy }) {
-  const words = h("p", {}, h("strong", {}, `${title(topic)}: `), seen, remedy && h("small", {}, sentence(remedy.replaceAll("`", ""))));
+  const words = h(
+    "p",
+    {},
+    h("strong", {}, `${title(topic)}: `),
+    seen,
+    remedy && h("small", {}, sentence(remedy.replaceAll("`", ""))),
+  );
   return h("li", {}, h("span", { class: `badge ${verdict.toLowerCase()}` }, VERDICTS[verdict]), words);
 }
 
@@ -41,7 +50,9 @@ export function doctor() {
     run.disabled = true;
     try {
       const findings = await follow(await post("doctor"), (text) => setText(news, `${text}…`));
-      const ranked = Object.keys(VERDICTS).flatMap((verdict) => findings.filter((each) => each.verdict === verdict));
+      const ranked = Object.keys(VERDICTS).flatMap((verdict) =>
+        findings.filter((each) => each.verdict === verdict),
+      );
       const faults = findings.filter((each) => each.verdict === "MEND").length;
       fill(list, ranked.map(finding));
       setText(news, faults ? `${faults} to mend.` : "Nothing to mend.");

@@ -20,7 +20,11 @@ export function uploads(onImported) {
     try {
       const { headline, lines, problems } = await work();
       setText(news, sentence(headline));
-      fill(report, problems.map((line) => h("li", { class: "mistake" }, `Skipped ${line}`)), lines.map((line) => h("li", {}, line)));
+      fill(
+        report,
+        problems.map((line) => h("li", { class: "mistake" }, `Skipped ${line}`)),
+        lines.map((line) => h("li", {}, line)),
+      );
       await onImported();
     } catch (error) {
       fill(news, h("span", { class: "mistake" }, `Nothing was imported: ${error.message}.`));
@@ -69,8 +73,16 @@ export function uploads(onImported) {
     filePicker("A kit", { multiple: true }, sendKit),
     filePicker("A folder", { webkitdirectory: true }, sendTo("")),
   );
-  const advice = "Recordings with drum breaks, drum MIDI and kits. The drummer takes them up when it next stops.";
-  const element = card("Add music and kits", h("p", { class: "hint" }, advice), pickers, progress, news, report);
+  const advice =
+    "Recordings with drum breaks, drum MIDI and kits. The drummer takes them up when it next stops.";
+  const element = card(
+    "Add music and kits",
+    h("p", { class: "hint" }, advice),
+    pickers,
+    progress,
+    news,
+    report,
+  );
   element.addEventListener("dragover", (event) => event.preventDefault());
   element.addEventListener("drop", (event) => {
     event.preventDefault();

@@ -28,14 +28,18 @@ const KINDS = {
 };
 
 // The slider is logarithmic, since a weight of 0.1 matters beside one of 12.
-const toWeight = (place) => (place ? Number((LIGHTEST * (HEAVIEST / LIGHTEST) ** (place / 100)).toPrecision(2)) : 0);
-const toPlace = (weight) => (weight ? Math.max((100 * Math.log(weight / LIGHTEST)) / Math.log(HEAVIEST / LIGHTEST), 1) : 0);
+const toWeight = (place) =>
+  place ? Number((LIGHTEST * (HEAVIEST / LIGHTEST) ** (place / 100)).toPrecision(2)) : 0;
+const toPlace = (weight) =>
+  weight ? Math.max((100 * Math.log(weight / LIGHTEST)) / Math.log(HEAVIEST / LIGHTEST), 1) : 0;
 
 // `state.data` is the personality as the box last gave it, and `state.edit` sends a change and updates that.
 export function constraintRow(name, state) {
   const constraint = () => state.data.personality.constraint.find((each) => each.name === name);
   const mapped = (sets) =>
-    state.data.personality.controller.find((each) => each.kind === "capture" && each.constraint === name && each.sets === sets);
+    state.data.personality.controller.find(
+      (each) => each.kind === "capture" && each.constraint === name && each.sets === sets,
+    );
   const changer = (key) =>
     latestOnly(async (value, then) => {
       await state.edit(() => post("personality/constraint", { name, key, value }));
@@ -46,16 +50,26 @@ export function constraintRow(name, state) {
     weight.show(value);
     setWeight(value);
   };
-  const weight = slider(title(name), { most: 100, step: 1, toValue: toWeight, toPlace, format: String, onInput });
+  const weight = slider(title(name), {
+    most: 100,
+    step: 1,
+    toValue: toWeight,
+    toPlace,
+    format: String,
+    onInput,
+  });
   const about = h("p", { class: "hint" });
   const details = h("div", { class: "constraint-details", id: newId(), hidden: true });
-  const opener = iconButton("down", `More about ${name}`, () => open(details.hidden), { kind: "square plain opener" });
+  const opener = iconButton("down", `More about ${name}`, () => open(details.hidden), {
+    kind: "square plain opener",
+  });
 
   function describe() {
     const { kind, column, target, when } = constraint();
     const words = [];
     const aim = kind === "distance" && mapped("target") ? soundingBeat()?.target[column] : null;
-    if (mapped("target")) words.push(`${mapped("target").invert ? "opposes" : "follows"} ${signalName(mapped("target").signal)}`);
+    if (mapped("target"))
+      words.push(`${mapped("target").invert ? "opposes" : "follows"} ${signalName(mapped("target").signal)}`);
     else if (target !== undefined) words.push(target === null ? "no target" : `${column} near ${target}`);
     else words.push((KINDS[kind] ?? kind.replace("_", " ")).replace("{}", column));
     if (typeof aim === "number") words.push(`target ${aim.toFixed(2)}`);
@@ -68,7 +82,12 @@ export function constraintRow(name, state) {
   function targetField() {
     const { kind, target } = constraint();
     const isNumber = kind === "distance";
-    const input = h("input", { type: isNumber ? "number" : "text", step: "any", value: target, placeholder: "none" });
+    const input = h("input", {
+      type: isNumber ? "number" : "text",
+      step: "any",
+      value: target,
+      placeholder: "none",
+    });
     const setTarget = changer("target");
     input.addEventListener("change", () => {
       const typed = isNumber ? Number(input.value) : input.value;
@@ -83,7 +102,14 @@ export function constraintRow(name, state) {
       then?.();
     }, EDIT_GAP_MS);
     const hasCurve = signals === state.data.signals.distance;
-    return mappingEditor({ sets, controller: mapped(sets), signals: [...signals], hasCurve, range, onChange });
+    return mappingEditor({
+      sets,
+      controller: mapped(sets),
+      signals: [...signals],
+      hasCurve,
+      range,
+      onChange,
+    });
   }
 
   function targetSection() {

@@ -14,11 +14,18 @@ const EDGE = 0.035;
 const KEYS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 
 const cloud = h("canvas", { "aria-hidden": "true" });
-const markers = Object.fromEntries(["target", "chosen", "picked"].map((kind) => [kind, h("span", { class: `marker ${kind}`, hidden: true })]));
+const markers = Object.fromEntries(
+  ["target", "chosen", "picked"].map((kind) => [kind, h("span", { class: `marker ${kind}`, hidden: true })]),
+);
 const acrossLabel = h("span", { class: "axis across" });
 const upLabel = h("span", { class: "axis up" });
 const label = "Map of the bars. The arrow keys choose a bar, and Enter plays it.";
-const map = h("div", { class: "corpus-map", tabindex: 0, role: "application", "aria-label": label }, cloud, Object.values(markers));
+const map = h(
+  "div",
+  { class: "corpus-map", tabindex: 0, role: "application", "aria-label": label },
+  cloud,
+  Object.values(markers),
+);
 const across = select([], "", redraw);
 const up = select([], "", redraw);
 const styles = select([], "", redraw);
@@ -29,7 +36,8 @@ let picked = -1;
 
 const inset = (level) => EDGE + level * (1 - 2 * EDGE);
 const levelOf = (unit, axis) => corpus.points[unit * BYTES + axis.selectedIndex] / 255;
-const shownStyle = () => (styles.value === "song" ? corpus.styles.indexOf(live.status?.style.toLowerCase()) : Number(styles.value));
+const shownStyle = () =>
+  styles.value === "song" ? corpus.styles.indexOf(live.status?.style.toLowerCase()) : Number(styles.value);
 const isShown = (unit, style) => style < 0 || corpus.points[unit * BYTES + STYLE] === style;
 
 function redraw() {
@@ -83,7 +91,11 @@ function moveMarkers() {
   const { target = {}, chosen = {} } = soundingBeat() ?? {};
   const hasTarget = (target[across.value] ?? target[up.value] ?? null) !== null;
   place(markers.chosen, chosen[across.value], chosen[up.value]);
-  place(markers.target, hasTarget && (target[across.value] ?? chosen[across.value]), target[up.value] ?? chosen[up.value]);
+  place(
+    markers.target,
+    hasTarget && (target[across.value] ?? chosen[across.value]),
+    target[up.value] ?? chosen[up.value],
+  );
   place(markers.picked, picked >= 0 && levelOf(picked, across), levelOf(picked, up));
 }
 
@@ -119,7 +131,9 @@ function tap(event) {
   if (!corpus) return;
   const box = map.getBoundingClientRect();
   const level = (share) => (share - EDGE) / (1 - 2 * EDGE);
-  hear(nearest(level((event.clientX - box.left) / box.width), level((box.bottom - event.clientY) / box.height)));
+  hear(
+    nearest(level((event.clientX - box.left) / box.width), level((box.bottom - event.clientY) / box.height)),
+  );
 }
 
 function press(event) {
@@ -161,7 +175,14 @@ export function corpusMap() {
     if (corpus) moveMarkers();
   });
   const key = (kind, words) => h("span", {}, h("i", { class: `key ${kind}` }), words);
-  const legend = h("p", { class: "legend" }, key("groove", "groove"), key("fill", "fill"), key("target", "target"), key("chosen", "chosen"));
+  const legend = h(
+    "p",
+    { class: "legend" },
+    key("groove", "groove"),
+    key("fill", "fill"),
+    key("target", "target"),
+    key("chosen", "chosen"),
+  );
   return card(
     "The corpus",
     h("div", { class: "map-frame" }, upLabel, map, h("div", { class: "map-foot" }, legend, acrossLabel)),

@@ -15,8 +15,8 @@ export const rounded = (value) => Number(value.toFixed(3));
 export function curveEditor(label, axes, onChoose = () => {}) {
   const [left, right] = axes.x;
   const [bottom, top] = axes.y;
-  const toX = (x) => MARGIN + (clamp(x, left, right) - left) / (right - left) * (WIDTH - 2 * MARGIN);
-  const toY = (y) => FLOOR - (clamp(y, bottom, top) - bottom) / (top - bottom) * (FLOOR - MARGIN);
+  const toX = (x) => MARGIN + ((clamp(x, left, right) - left) / (right - left)) * (WIDTH - 2 * MARGIN);
+  const toY = (y) => FLOOR - ((clamp(y, bottom, top) - bottom) / (top - bottom)) * (FLOOR - MARGIN);
   const drawing = svg("g");
   const grips = svg("g");
   const rules = [0, 0.25, 0.5, 0.75, 1].map((share) => {
@@ -24,12 +24,20 @@ export function curveEditor(label, axes, onChoose = () => {}) {
     return svg("path", { class: "rule", d });
   });
   const captions = ["start", "middle", "end"].map((anchor, at) =>
-    svg("text", { x: MARGIN + (at * (WIDTH - 2 * MARGIN)) / 2, y: HEIGHT - 6, "text-anchor": anchor }, axes.captions[at]),
+    svg(
+      "text",
+      { x: MARGIN + (at * (WIDTH - 2 * MARGIN)) / 2, y: HEIGHT - 6, "text-anchor": anchor },
+      axes.captions[at],
+    ),
   );
   const frame = { class: "curve", viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "group", "aria-label": label };
   const graph = svg("svg", frame, rules, captions, drawing, grips);
   const typed = axes.names.map(() => h("input", { type: "number", step: "any", onchange: takeTyped }));
-  const numbers = h("div", { class: "fields" }, axes.names.map((name, at) => field(name, typed[at])));
+  const numbers = h(
+    "div",
+    { class: "fields" },
+    axes.names.map((name, at) => field(name, typed[at])),
+  );
   let handles = [];
   let chosen = 0;
 
@@ -98,11 +106,20 @@ export function curveEditor(label, axes, onChoose = () => {}) {
     const trace = (line) => line.map(([x, y]) => `${toX(x)} ${toY(y)}`).join("L");
     const area = (line) => `M${toX(line[0][0])} ${FLOOR}L${trace(line)}V${FLOOR}z`;
     const wall = ([from, to]) =>
-      svg("rect", { class: "wall", x: toX(from), y: MARGIN, width: toX(to) - toX(from), height: FLOOR - MARGIN });
+      svg("rect", {
+        class: "wall",
+        x: toX(from),
+        y: MARGIN,
+        width: toX(to) - toX(from),
+        height: FLOOR - MARGIN,
+      });
     fill(
       drawing,
       walls.map(wall),
-      lines.map((line) => [svg("path", { class: "area", d: area(line) }), svg("path", { class: "line", d: `M${trace(line)}` })]),
+      lines.map((line) => [
+        svg("path", { class: "area", d: area(line) }),
+        svg("path", { class: "line", d: `M${trace(line)}` }),
+      ]),
     );
     handles = shownHandles;
     placeGrips();

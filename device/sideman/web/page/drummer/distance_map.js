@@ -20,7 +20,15 @@ const MOST_POINTS = 64;
 
 function fresh(kind, span, old) {
   const width = rounded(span / 6);
-  if (kind === "breakpoints") return { kind, points: [[-span, span], [0, 0], [span, span]] };
+  if (kind === "breakpoints")
+    return {
+      kind,
+      points: [
+        [-span, span],
+        [0, 0],
+        [span, span],
+      ],
+    };
   if (kind.startsWith("range")) return { kind, width: width * 2 };
   if (kind.startsWith("notch")) return { kind, width, offsets: [0, rounded(span * 0.6)] };
   if (kind === "crossfade") return { kind, start: { kind: "plain" }, end: old, mix: 0.5 };
@@ -52,9 +60,25 @@ function handlesOf(map, span, change) {
   if (map.width === undefined) return [];
   const centre = map.offsets?.[0] ?? 0;
   const widen = (x) => change({ ...map, width: rounded(Math.abs(x - centre)) });
-  const shift = (at) => (x) => change({ ...map, offsets: map.offsets.map((old, other) => (other === at ? x : old)) });
-  const notches = (map.offsets ?? []).map((x, at) => ({ x, y: 0, isLevel: true, label: `Notch ${at + 1}`, move: shift(at) }));
-  return [...notches, { x: rounded(centre + map.width), y: rounded(Math.min(map.width, span)), isLevel: true, label: "Width", move: widen }];
+  const shift = (at) => (x) =>
+    change({ ...map, offsets: map.offsets.map((old, other) => (other === at ? x : old)) });
+  const notches = (map.offsets ?? []).map((x, at) => ({
+    x,
+    y: 0,
+    isLevel: true,
+    label: `Notch ${at + 1}`,
+    move: shift(at),
+  }));
+  return [
+    ...notches,
+    {
+      x: rounded(centre + map.width),
+      y: rounded(Math.min(map.width, span)),
+      isLevel: true,
+      label: "Width",
+      move: widen,
+    },
+  ];
 }
 
 // `curve` gives the box's latest segments, and `onChange` sends a map and resolves when they have come.
@@ -95,10 +119,15 @@ export function distanceMap(constraint, curve, onChange) {
   function pointTools(at) {
     const { points } = map;
     const ruleOut = (isOut) =>
-      reshape({ ...map, points: points.map((point, other) => (other === at ? [point[0], isOut ? null : span] : point)) });
+      reshape({
+        ...map,
+        points: points.map((point, other) => (other === at ? [point[0], isOut ? null : span] : point)),
+      });
     const remove = () => reshape({ ...map, points: points.filter((_, other) => other !== at) });
     return [
-      button("Add a point", () => reshape({ ...map, points: withPoint(points) }), { disabled: points.length >= MOST_POINTS }),
+      button("Add a point", () => reshape({ ...map, points: withPoint(points) }), {
+        disabled: points.length >= MOST_POINTS,
+      }),
       button("Remove it", remove, { disabled: points.length <= 2 }),
       checkbox("Rule out", points[at][1] === null, ruleOut),
     ];
@@ -108,7 +137,10 @@ export function distanceMap(constraint, curve, onChange) {
     const { offsets } = map;
     const add = () => reshape({ ...map, offsets: [...offsets, rounded(Math.min(...offsets) - span / 2)] });
     const remove = () => reshape({ ...map, offsets: offsets.slice(0, -1) });
-    return [button("Add a notch", add), button("Remove the last", remove, { disabled: offsets.length === 1 })];
+    return [
+      button("Add a notch", add),
+      button("Remove the last", remove, { disabled: offsets.length === 1 }),
+    ];
   }
 
   function mixTool() {

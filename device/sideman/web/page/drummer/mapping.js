@@ -16,7 +16,14 @@ const SIGNAL_NAMES = {
   kind: "the phrase plan",
   source: "the last bar's source",
 };
-const SIGNAL_RANGES = { rest: [0, 16], seconds: [0, 300], bar: [0, 64], beat: [0, 8], tempo: [5, 8], cost: [0, 20] };
+const SIGNAL_RANGES = {
+  rest: [0, 16],
+  seconds: [0, 300],
+  bar: [0, 64],
+  beat: [0, 8],
+  tempo: [5, 8],
+  cost: [0, 20],
+};
 
 export function signalName(signal) {
   return SIGNAL_NAMES[signal] ?? `the ${signal.replace(".", " ")}`;
@@ -29,7 +36,12 @@ function curveTools(mapping, sets, range, change) {
   const x = [Math.min(least, ...xs), Math.max(most, ...xs)];
   const y = [Math.min(range[0], ...ys), Math.max(range[1], ...ys)];
   const captions = [String(x[0]), mapping.invert ? "the opposite" : signalName(mapping.signal), String(x[1])];
-  const editor = curveEditor(`From ${signalName(mapping.signal)} to the ${sets}`, { x, y, captions, names: ["Heard", `Gives the ${sets}`] });
+  const editor = curveEditor(`From ${signalName(mapping.signal)} to the ${sets}`, {
+    x,
+    y,
+    captions,
+    names: ["Heard", `Gives the ${sets}`],
+  });
   const points = () => (mapping.curve.length ? mapping.curve : x.map((end) => [end, end]));
 
   function draw() {
@@ -52,7 +64,11 @@ function curveTools(mapping, sets, range, change) {
 // `controller` is the mapping that there is now, if any. `range` is the span of what it may set.
 export function mappingEditor({ sets, controller, signals, hasCurve, range, onChange }) {
   const details = h("div", { class: "column" });
-  let mapping = controller && { signal: controller.signal, invert: controller.invert, curve: controller.curve };
+  let mapping = controller && {
+    signal: controller.signal,
+    invert: controller.invert,
+    curve: controller.curve,
+  };
   const change = () => onChange(mapping && { ...mapping });
 
   function drawDetails() {
@@ -65,7 +81,10 @@ export function mappingEditor({ sets, controller, signals, hasCurve, range, onCh
     return fill(details, graph, h("div", { class: "row" }, tools, invert));
   }
 
-  const choices = [["", "nothing: it stays as set"], ...signals.map((signal) => [signal, signalName(signal)])];
+  const choices = [
+    ["", "nothing: it stays as set"],
+    ...signals.map((signal) => [signal, signalName(signal)]),
+  ];
   const chooser = select(choices, mapping?.signal ?? "", (signal) => {
     const heard = SIGNAL_RANGES[signal] ?? [0, 1];
     const isSameRange = !hasCurve || String(heard) === String(range);

@@ -31,7 +31,12 @@ function groupOf(constraint) {
 
 function describe() {
   revert.disabled = !state.data.edited;
-  setText(note, state.data.edited ? "Changed, and not saved as a personality." : "Every change is heard from the next beat.");
+  setText(
+    note,
+    state.data.edited
+      ? "Changed, and not saved as a personality."
+      : "Every change is heard from the next beat.",
+  );
   for (const row of rows) row.describe();
 }
 
@@ -41,7 +46,11 @@ function draw() {
     const members = state.data.personality.constraint.filter((each) => groupOf(each) === group);
     const made = members.map((each) => constraintRow(each.name, state));
     rows.push(...made);
-    const list = h("ul", { class: "constraints" }, made.map((row) => row.element));
+    const list = h(
+      "ul",
+      { class: "constraints" },
+      made.map((row) => row.element),
+    );
     return made.length > 0 && card(heading, h("p", { class: "hint" }, advice), list);
   });
   fill(groups, cards);
@@ -104,6 +113,15 @@ export function drummerTab() {
     if (state.data) describe();
   });
   const buttons = h("div", { class: "row" }, button("Save as…", askName, { kind: "primary" }), revert);
-  const personality = card("Personality", h("div", { class: "groove-head" }, field("Playing", chooser), buttons), note);
-  return { element: [h("div", { class: "column pinned" }, corpusMap()), h("div", { class: "column" }, personality, groups)] };
+  const personality = card(
+    "Personality",
+    h("div", { class: "toolbar" }, field("Playing", chooser), buttons),
+    note,
+  );
+  return {
+    element: [
+      h("div", { class: "column pinned" }, corpusMap()),
+      h("div", { class: "column" }, personality, groups),
+    ],
+  };
 }

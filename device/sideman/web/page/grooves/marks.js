@@ -24,7 +24,9 @@ export function shortened(marks) {
 
 // Triplets if most of the divided beats have them, and otherwise sixteenths.
 export function usualSteps(grid) {
-  const divided = Object.values(grid.rows ?? {}).flat().filter((marks) => marks.length > 1);
+  const divided = Object.values(grid.rows ?? {})
+    .flat()
+    .filter((marks) => marks.length > 1);
   if (divided.filter((marks) => marks.length % 3 === 0).length > divided.length / 2) return 3;
   return grid.beats > 5 && divided.every((marks) => marks.length === 2) ? 2 : 4;
 }
@@ -35,7 +37,9 @@ export function barsIn(grid) {
 
 export function changeRows(grid, change) {
   for (const [drum, row] of Object.entries(grid.rows)) {
-    const bars = Array.from({ length: row.length / grid.beats }, (_, at) => row.slice(at * grid.beats, (at + 1) * grid.beats));
+    const bars = Array.from({ length: row.length / grid.beats }, (_, at) =>
+      row.slice(at * grid.beats, (at + 1) * grid.beats),
+    );
     grid.rows[drum] = change(bars).flat();
   }
 }
@@ -54,5 +58,12 @@ export function newGrid(role, like) {
     kick: row((at) => (at % 2 ? "." : "x")),
   };
   const settings = { style: like?.style ?? "mine", tempo: like?.tempo ?? 100, swing: like?.swing ?? 0 };
-  return { name: role === "fill" ? "fill" : "verse", role, beats, ...settings, dynamics: ["p", "mf", "ff"], rows };
+  return {
+    name: role === "fill" ? "fill" : "verse",
+    role,
+    beats,
+    ...settings,
+    dynamics: ["p", "mf", "ff"],
+    rows,
+  };
 }

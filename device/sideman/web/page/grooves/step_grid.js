@@ -6,10 +6,34 @@ import { live } from "../lib/live.js";
 import { button, field, iconButton, segmented, select } from "../lib/widgets.js";
 import { MARKS, barsIn, changeRows, shortened, spread, usualSteps } from "./marks.js";
 
-const ORDER = ["crash", "crash2", "bell", "ride", "hatopen", "hat", "shaker", "tambourine", "cowbell", "clap",
-  "rimshot", "stick", "snare", "tom1", "tom2", "tom3", "kick", "pedal"];
+const ORDER = [
+  "crash",
+  "crash2",
+  "bell",
+  "ride",
+  "hatopen",
+  "hat",
+  "shaker",
+  "tambourine",
+  "cowbell",
+  "clap",
+  "rimshot",
+  "stick",
+  "snare",
+  "tom1",
+  "tom2",
+  "tom3",
+  "kick",
+  "pedal",
+];
 const NAMES = { hatopen: "open hat", crash2: "crash 2", tom1: "tom 1", tom2: "tom 2", tom3: "tom 3" };
-const DIVISIONS = [[2, "Eighths"], [3, "Triplets"], [4, "Sixteenths"], [6, "Sextuplets"], [8, "Thirty-seconds"]];
+const DIVISIONS = [
+  [2, "Eighths"],
+  [3, "Triplets"],
+  [4, "Sixteenths"],
+  [6, "Sextuplets"],
+  [8, "Thirty-seconds"],
+];
 const MOVES = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 const LABEL_PX = 68;
 const STEP_PX = 29;
@@ -61,7 +85,12 @@ export function stepGrid(onChange) {
   }
 
   function beatsPerLine() {
-    const widest = Math.max(steps, ...Object.values(grid.rows).flat().map((marks) => spread(marks, steps).length));
+    const widest = Math.max(
+      steps,
+      ...Object.values(grid.rows)
+        .flat()
+        .map((marks) => spread(marks, steps).length),
+    );
     const fitting = Math.max(Math.floor((lines.clientWidth - LABEL_PX) / (widest * STEP_PX)), 1);
     return Math.ceil(grid.beats / Math.ceil(grid.beats / fitting));
   }
@@ -74,8 +103,12 @@ export function stepGrid(onChange) {
     for (let first = 0; first < grid.beats; first += count) {
       const beats = Array.from({ length: count }, (_, at) => first + at);
       const across = (make) => beats.map((beat) => (beat < grid.beats ? make(beat) : h("span")));
-      const number = (beat) => h("span", { class: "count", "data-beat": bar * grid.beats + beat }, String(beat + 1));
-      const row = (drum, at) => [h("span", { class: "drum" }, nameOf(drum)), across((beat) => beatOf(drum, beat, cells[at]))];
+      const number = (beat) =>
+        h("span", { class: "count", "data-beat": bar * grid.beats + beat }, String(beat + 1));
+      const row = (drum, at) => [
+        h("span", { class: "drum" }, nameOf(drum)),
+        across((beat) => beatOf(drum, beat, cells[at])),
+      ];
       const line = h("div", { class: "line" }, h("span"), across(number), drums().map(row));
       line.style.setProperty("--beats", count);
       made.push(line);
@@ -114,7 +147,10 @@ export function stepGrid(onChange) {
   function draw() {
     const count = barsIn(grid);
     const choose = (_, at) =>
-      button(String(at + 1), () => showBar(at), { "aria-label": `Bar ${at + 1}`, "aria-pressed": String(at === bar) });
+      button(String(at + 1), () => showBar(at), {
+        "aria-label": `Bar ${at + 1}`,
+        "aria-pressed": String(at === bar),
+      });
     const copied = (bars) => [...bars.slice(0, bar + 1), ...bars.slice(bar)];
     const removed = (bars) => bars.filter((_, at) => at !== bar);
     fill(
@@ -123,12 +159,18 @@ export function stepGrid(onChange) {
       iconButton("plus", "Copy this bar", () => showBar(bar + 1, copied), { disabled: count >= MOST_BARS }),
       iconButton("minus", "Remove this bar", () => showBar(bar, removed), { disabled: count === 1 }),
     );
-    const unused = live.tables.drums.filter((drum) => !(drum in grid.rows)).map((drum) => [drum, nameOf(drum)]);
+    const unused = live.tables.drums
+      .filter((drum) => !(drum in grid.rows))
+      .map((drum) => [drum, nameOf(drum)]);
     const division = select(DIVISIONS, steps, (chosen) => {
       steps = Number(chosen);
       drawSteps();
     });
-    fill(tools, field("Steps in", division), field("Add a drum", select([["", "Choose…"], ...unused], "", addDrum)));
+    fill(
+      tools,
+      field("Steps in", division),
+      field("Add a drum", select([["", "Choose…"], ...unused], "", addDrum)),
+    );
     drawSteps();
   }
 
@@ -141,7 +183,8 @@ export function stepGrid(onChange) {
 
   // `beat` counts through all the bars; null is none.
   function light(beat) {
-    for (const each of lines.querySelectorAll("[data-beat]")) each.classList.toggle("now", each.dataset.beat === String(beat));
+    for (const each of lines.querySelectorAll("[data-beat]"))
+      each.classList.toggle("now", each.dataset.beat === String(beat));
     const sounding = beat === null ? -1 : Math.floor(beat / grid.beats);
     [...barRow.children].forEach((each, at) => each.classList.toggle("now", at === sounding));
   }
@@ -150,5 +193,17 @@ export function stepGrid(onChange) {
   brushes.element.classList.add("brushes");
   const fit = () => grid && lines.clientWidth && lines.clientWidth !== drawnWidth && drawSteps();
   addEventListener("resize", fit);
-  return { element: h("div", { class: "column" }, h("div", { class: "row bars" }, "Bar", barRow), lines, brushes.element, tools), show, light, fit };
+  return {
+    element: h(
+      "div",
+      { class: "column" },
+      h("div", { class: "row bars" }, "Bar", barRow),
+      lines,
+      brushes.element,
+      tools,
+    ),
+    show,
+    light,
+    fit,
+  };
 }

@@ -16,7 +16,13 @@ const steps = stepGrid(() => write());
 const fileChooser = select([], "", chooseFile);
 const grooveChooser = select([], "", (chosen) => showGroove(Number(chosen)));
 const settings = h("div", { class: "column" });
-const notation = h("textarea", { rows: 14, spellcheck: "false", wrap: "off", autocapitalize: "none", oninput: typed });
+const notation = h("textarea", {
+  rows: 14,
+  spellcheck: "false",
+  wrap: "off",
+  autocapitalize: "none",
+  oninput: typed,
+});
 const mistake = h("p", { class: "mistake", role: "alert" });
 const playButton = button("", () => (isLooping() ? post("grooves/stop") : inTurn(play)), { kind: "primary" });
 const saveButton = button("Save", () => inTurn(save));
@@ -64,7 +70,11 @@ function typed() {
 
 function listGrooves() {
   const label = (grid) => (grid.role === "fill" && grid.name !== "fill" ? `fill: ${grid.name}` : grid.name);
-  setChoices(grooveChooser, file.grids.map((grid, at) => [at, label(grid)]), file.index);
+  setChoices(
+    grooveChooser,
+    file.grids.map((grid, at) => [at, label(grid)]),
+    file.index,
+  );
 }
 
 function showGrids(grids, index = file.index) {
@@ -73,7 +83,8 @@ function showGrids(grids, index = file.index) {
   listGrooves();
   const grid = grids[file.index];
   steps.element.hidden = !grid?.rows;
-  if (!grid?.rows) return fill(settings, h("p", { class: "hint" }, "A grid cannot hold this one. Edit its notation."));
+  if (!grid?.rows)
+    return fill(settings, h("p", { class: "hint" }, "A grid cannot hold this one. Edit its notation."));
   steps.show(grid);
   const changed = (key) => {
     if (key === "beats") steps.show(grid);
@@ -97,7 +108,10 @@ async function add(role) {
 async function listFiles() {
   listing = await get("grooves");
   const own = listing.own.map((name) => [`own:${name}`, name]);
-  const builtin = listing.builtin.map((name) => [`builtin:${name}`, `Built in: ${name.replace(".groove", "")}`]);
+  const builtin = listing.builtin.map((name) => [
+    `builtin:${name}`,
+    `Built in: ${name.replace(".groove", "")}`,
+  ]);
   setChoices(fileChooser, [["new", "A new file"], ...own, ...builtin], file.choice);
 }
 
@@ -105,7 +119,10 @@ async function open(choice) {
   await turns;
   const [kind, ...rest] = choice.split(":");
   const name = rest.join(":") || NEW_NAME;
-  const opened = kind === "new" ? { text: "", grids: [], version: "" } : await get(`grooves/file?${kind}&name=${encodeURIComponent(name)}`);
+  const opened =
+    kind === "new"
+      ? { text: "", grids: [], version: "" }
+      : await get(`grooves/file?${kind}&name=${encodeURIComponent(name)}`);
   Object.assign(file, { choice, name, version: opened.version });
   fileChooser.value = choice;
   notation.value = opened.text;
@@ -119,7 +136,12 @@ async function open(choice) {
 function chooseFile(choice) {
   if (notation.value === file.saved) return open(choice);
   fileChooser.value = file.choice;
-  return confirmThen("Leave without saving?", `Your changes to ${file.name} will be lost.`, "Discard them", () => open(choice));
+  return confirmThen(
+    "Leave without saving?",
+    `Your changes to ${file.name} will be lost.`,
+    "Discard them",
+    () => open(choice),
+  );
 }
 
 async function saveTo(name, version) {
@@ -131,7 +153,11 @@ async function saveTo(name, version) {
 }
 
 function askName(advice) {
-  const name = h("input", { required: true, value: file.name.replace(/\.groove$/, ""), autocapitalize: "none" });
+  const name = h("input", {
+    required: true,
+    value: file.name.replace(/\.groove$/, ""),
+    autocapitalize: "none",
+  });
   const body = [h("p", {}, advice), field("File name", name)];
   const submit = () => saveTo(`${name.value.trim().replace(/\.groove$/i, "")}.groove`, "");
   openDialog("Save the grooves", body, submitButton("Save", "save", "primary"), submit);
@@ -139,7 +165,8 @@ function askName(advice) {
 
 async function save() {
   if (mistake.textContent) throw new Error("mend the mistake first");
-  if (!file.choice.startsWith("own:")) return askName("Songs call these grooves by their style, not by the file's name.");
+  if (!file.choice.startsWith("own:"))
+    return askName("Songs call these grooves by their style, not by the file's name.");
   return saveTo(file.name, file.version).catch((error) => {
     if (error.status !== 409) throw error;
     askName(`${sentence(error.message)} Save yours under another name.`);
@@ -150,12 +177,16 @@ function lightBeat() {
   clearTimeout(lighting);
   const loop = live.status?.loop;
   const beats = loop ? ((boxSeconds() - loop.moment) * loop.bpm) / 60 : 0;
-  steps.light(loop && steps.element.offsetParent ? (loop.beat + Math.floor(beats) + loop.beats) % loop.beats : null);
+  steps.light(
+    loop && steps.element.offsetParent ? (loop.beat + Math.floor(beats) + loop.beats) % loop.beats : null,
+  );
   if (loop) lighting = setTimeout(lightBeat, ((Math.floor(beats) + 1 - beats) * 60000) / loop.bpm + 2);
 }
 
 export function groovesTab() {
-  const label = whenChanged((loops) => fill(playButton, icon(loops ? "stop" : "play"), loops ? "Stop hearing" : "Hear it"));
+  const label = whenChanged((loops) =>
+    fill(playButton, icon(loops ? "stop" : "play"), loops ? "Stop hearing" : "Hear it"),
+  );
   onLive(() => {
     label(isLooping());
     lightBeat();
@@ -167,7 +198,14 @@ export function groovesTab() {
     button("Fill", () => add("fill"), { symbol: "plus", "aria-label": "Add a fill" }),
     button("Remove this one", remove),
   ];
-  const choosers = h("div", { class: "groove-head" }, field("File", fileChooser), field("Groove", grooveChooser), playButton, saveButton);
+  const choosers = h(
+    "div",
+    { class: "toolbar" },
+    field("File", fileChooser),
+    field("Groove", grooveChooser),
+    playButton,
+    saveButton,
+  );
   const element = [
     h("section", { class: "card wide", "aria-label": "Grid" }, choosers, mistake, steps.element),
     card("This groove", settings, h("div", { class: "row" }, adding)),

@@ -66,7 +66,10 @@ async function lose() {
   live.connected = false;
   live.status = null;
   tell();
-  const status = await get("tables").then(() => 200, (error) => error.status);
+  const status = await get("tables").then(
+    () => 200,
+    (error) => error.status,
+  );
   if (status !== 401 && !socket) timer = setTimeout(connect, RETRY_MS);
 }
 

@@ -56,7 +56,10 @@ export function checkbox(label, checked, onChange) {
 // Each choice is a value, or a value and its label.
 export function setChoices(element, choices, chosen) {
   const pairs = choices.map((choice) => (Array.isArray(choice) ? choice : [choice, choice]));
-  fill(element, pairs.map(([value, label]) => h("option", { value: String(value) }, String(label))));
+  fill(
+    element,
+    pairs.map(([value, label]) => h("option", { value: String(value) }, String(label))),
+  );
   element.value = chosen;
   return element;
 }
@@ -137,5 +140,9 @@ export function saveAs(address, name) {
 
 export function facts(rows) {
   const shown = rows.filter(([, value]) => value);
-  return h("dl", { class: "facts" }, shown.map(([name, value]) => [h("dt", {}, name), h("dd", {}, value)]));
+  return h(
+    "dl",
+    { class: "facts" },
+    shown.map(([name, value]) => [h("dt", {}, name), h("dd", {}, value)]),
+  );
 }

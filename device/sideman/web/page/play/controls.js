@@ -2,14 +2,42 @@
 
 import { h, percent, title, whenChanged } from "../lib/dom.js";
 import { live, onLive } from "../lib/live.js";
-import { button, card, field, iconButton, latestOnly, segmented, select, send, setChoices, slider } from "../lib/widgets.js";
+import {
+  button,
+  card,
+  field,
+  iconButton,
+  latestOnly,
+  segmented,
+  select,
+  send,
+  setChoices,
+  slider,
+} from "../lib/widgets.js";
 import { startStop } from "./strip.js";
 
 const PADS = ["fill", "next-part", "one", "ending"];
 const KNOBS = ["reactivity", "intensity", "tempo", "volume"];
 const ELSEWHERE = [
-  ...PADS, ...KNOBS, "tap", "lock", "clock", "find", "tempo-up", "tempo-down", "start", "stop", "start-stop",
-  "song", "next-song", "previous-song", "next-style", "learn", "keep-rehearsal", "rehearsal", "page-code",
+  ...PADS,
+  ...KNOBS,
+  "tap",
+  "lock",
+  "clock",
+  "find",
+  "tempo-up",
+  "tempo-down",
+  "start",
+  "stop",
+  "start-stop",
+  "song",
+  "next-song",
+  "previous-song",
+  "next-style",
+  "learn",
+  "keep-rehearsal",
+  "rehearsal",
+  "page-code",
 ];
 const FOR_MIDI_ONLY = ["tempo-msb", "tempo-lsb", "transition", "pin", "footswitch"];
 const CLOCKS = {
@@ -36,7 +64,8 @@ function onTheDot(name, kind) {
 
 export function pads() {
   const named = PADS.filter((name) => name in live.tables.controls);
-  const pad = (name) => (name === "one" ? onTheDot(name, "pad") : button(title(name), () => send(name), { kind: "pad" }));
+  const pad = (name) =>
+    name === "one" ? onTheDot(name, "pad") : button(title(name), () => send(name), { kind: "pad" });
   const elements = Object.fromEntries(named.map((name) => [name, pad(name)]));
   onLive((status) => {
     const isPlaying = Boolean(status) && status.state !== "stopped";
@@ -46,7 +75,12 @@ export function pads() {
       element.classList.toggle("active", isPlaying && name === active);
     }
   });
-  return h("div", { class: "pads", role: "group", "aria-label": "Song" }, Object.values(elements), startStop("pad"));
+  return h(
+    "div",
+    { class: "pads", role: "group", "aria-label": "Song" },
+    Object.values(elements),
+    startStop("pad"),
+  );
 }
 
 function knob(name) {
@@ -59,7 +93,14 @@ function knob(name) {
     return isShare ? percent(value) : inUnits(value);
   };
   const onInput = latestOnly((value) => send(name, value));
-  const made = slider(title(name), { least, most, step: isShare ? 0.01 : 1, format, onInput, toPlace: (value) => value ?? least });
+  const made = slider(title(name), {
+    least,
+    most,
+    step: isShare ? 0.01 : 1,
+    format,
+    onInput,
+    toPlace: (value) => value ?? least,
+  });
   made.input.title = spec.help;
   onLive((status) => {
     made.input.disabled = !status;
@@ -80,7 +121,10 @@ export function knobs() {
 }
 
 export function time() {
-  const words = live.tables.controls.clock.words.map((word) => [word, word === "midi" ? "MIDI" : title(word)]);
+  const words = live.tables.controls.clock.words.map((word) => [
+    word,
+    word === "midi" ? "MIDI" : title(word),
+  ]);
   const clock = segmented("Clock", words, (word) => send("clock", word));
   const advice = h("p", { class: "hint" });
   onLive((status) => {
@@ -116,7 +160,12 @@ export function moreControls() {
   return card(
     "More",
     h("div", { class: "fields" }, those((spec, name) => spec.words.length || name in LISTS).map(chooser)),
-    h("div", { class: "keys" }, those((spec) => spec.kind === "switch").map(toggle), those(isPressed).map(press)),
+    h(
+      "div",
+      { class: "keys" },
+      those((spec) => spec.kind === "switch").map(toggle),
+      those(isPressed).map(press),
+    ),
     h("div", { class: "knobs" }, those((spec) => spec.kind === "number" && !isPressed(spec)).map(knob)),
   );
 }

@@ -13,7 +13,10 @@ function describe(status) {
     following: `Following the rehearsal: bar ${status.rehearsal_bar} of ${bars}.`,
     lost: "You have left the rehearsal, so the drummer is playing by ear until it finds the place.",
   };
-  return states[status.rehearsal] ?? "Play the song through once and keep it. Next time the drummer knows what is coming.";
+  return (
+    states[status.rehearsal] ??
+    "Play the song through once and keep it. Next time the drummer knows what is coming."
+  );
 }
 
 export function rehearsal() {

@@ -37,7 +37,10 @@ function counter() {
     const beat = soundingBeat();
     setText(place, placeText(status));
     place.classList.toggle("word", !/^\d/.test(place.textContent));
-    setText(part, status?.listening ? "Just play" : status?.rehearsal_phrase || (beat?.part ?? status?.part ?? ""));
+    setText(
+      part,
+      status?.listening ? "Just play" : status?.rehearsal_phrase || (beat?.part ?? status?.part ?? ""),
+    );
     setText(role, beat ? (ROLES[beat.role] ?? title(beat.role)) : "");
     setText(tempo, status && !status.listening ? Math.round(status.tempo) : "–");
     setText(clock, status ? `bpm · ${status.locked ? "locked" : status.clock}` : "bpm");

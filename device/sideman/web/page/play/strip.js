@@ -61,7 +61,9 @@ function troubles(status) {
     return [["No connection to the box", "The drummer plays on without this page. Trying again…"]];
   }
   if (!status) {
-    return [["The drummer is not running", "A box starts it again by itself. On a laptop, start sideman run."]];
+    return [
+      ["The drummer is not running", "A box starts it again by itself. On a laptop, start sideman run."],
+    ];
   }
   const found = status.faults.map((fault, at) => [fault, status.remedies[at]]);
   if (status.clock === "link" && status.link_peers === null) {

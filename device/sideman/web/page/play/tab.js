@@ -12,14 +12,27 @@ function songRow(song, at) {
   const words = [
     h("span", { class: "number" }, String(at + 1)),
     h("span", { class: "name" }, song.name),
-    h("span", { class: "detail" }, `${song.style} · ${song.clock === "find" ? "by ear" : Math.round(song.tempo)}`),
+    h(
+      "span",
+      { class: "detail" },
+      `${song.style} · ${song.clock === "find" ? "by ear" : Math.round(song.tempo)}`,
+    ),
   ];
-  return h("li", {}, button(words, () => send("song", String(at + 1)), { kind: "song-row" }));
+  return h(
+    "li",
+    {},
+    button(words, () => send("song", String(at + 1)), { kind: "song-row" }),
+  );
 }
 
 function songList() {
   const list = h("ol", { class: "song-list" });
-  const none = h("p", { class: "hint" }, "There are no songs yet. ", h("a", { href: "#setlist" }, "Write a set list"));
+  const none = h(
+    "p",
+    { class: "hint" },
+    "There are no songs yet. ",
+    h("a", { href: "#setlist" }, "Write a set list"),
+  );
   const draw = whenChanged((songs) => {
     fill(list, songs.map(songRow));
     none.hidden = songs.length > 0;

@@ -22,7 +22,11 @@ const HINTS = {
 function inputFor(spec, value, fallback, choices) {
   const usual = fallback || fallback === false || spec.kind === "number" ? (fallback ?? "") : "";
   if (spec.kind === "switch") {
-    const words = [["", `Default (${usual ? "on" : "off"})`], [true, "on"], [false, "off"]];
+    const words = [
+      ["", `Default (${usual ? "on" : "off"})`],
+      [true, "on"],
+      [false, "off"],
+    ];
     const element = select(words, String(value ?? ""));
     return { element, read: () => (element.value ? element.value === "true" : undefined) };
   }
@@ -36,7 +40,13 @@ function inputFor(spec, value, fallback, choices) {
     const element = h("input", { type: "number", ...range, value, placeholder: String(usual) });
     return { element, read: () => (element.value === "" ? undefined : Number(element.value)) };
   }
-  const list = choices && h("datalist", { id: newId() }, choices.map((each) => h("option", { value: each })));
+  const list =
+    choices &&
+    h(
+      "datalist",
+      { id: newId() },
+      choices.map((each) => h("option", { value: each })),
+    );
   const element = h("input", { value, placeholder: String(usual), list: list?.id, autocomplete: "off" });
   const untouched = element.value;
   const read = () => (element.value === untouched ? value : element.value.trim() || undefined);
@@ -67,21 +77,35 @@ function partsEditor(spec, given, usual, choices) {
     draw(parts);
     add.focus();
   };
-  const add = button("Add a part", change((parts) => parts.push({})), { symbol: "plus" });
+  const add = button(
+    "Add a part",
+    change((parts) => parts.push({})),
+    { symbol: "plus" },
+  );
 
   function row(inputs, at) {
     const name = `part ${at + 1}`;
     const raise = change((parts) => parts.splice(at - 1, 0, ...parts.splice(at, 1)));
     const tools = [
       iconButton("up", `Move ${name} up`, raise, { disabled: at === 0 }),
-      iconButton("close", `Remove ${name}`, change((parts) => parts.splice(at, 1)), { disabled: rows.length === 1 }),
+      iconButton(
+        "close",
+        `Remove ${name}`,
+        change((parts) => parts.splice(at, 1)),
+        { disabled: rows.length === 1 },
+      ),
     ];
     const fields = spec.fields.map((each) => labelled(each, inputs[each.name]));
-    return h("li", {}, h("div", { role: "group", "aria-label": title(name) }, fields, h("div", { class: "row" }, tools)));
+    return h(
+      "li",
+      {},
+      h("div", { role: "group", "aria-label": title(name) }, fields, h("div", { class: "row" }, tools)),
+    );
   }
 
   function draw(parts) {
-    const inputsOf = (part) => spec.fields.map((each) => [each.name, inputFor(each, part[each.name], "", choices[each.name])]);
+    const inputsOf = (part) =>
+      spec.fields.map((each) => [each.name, inputFor(each, part[each.name], "", choices[each.name])]);
     rows = parts.map((part) => Object.fromEntries(inputsOf(part)));
     fill(list, rows.map(row));
     add.disabled = parts.length >= spec.most;
@@ -89,8 +113,16 @@ function partsEditor(spec, given, usual, choices) {
 
   draw(first);
   const untouched = JSON.stringify(readParts());
-  const advice = "Lift is how much harder a part is played, from -1 to 1. With no bars, it lasts until you move on.";
-  const element = h("fieldset", {}, h("legend", {}, title(spec.name)), h("p", { class: "hint" }, advice), list, add);
+  const advice =
+    "Lift is how much harder a part is played, from -1 to 1. With no bars, it lasts until you move on.";
+  const element = h(
+    "fieldset",
+    {},
+    h("legend", {}, title(spec.name)),
+    h("p", { class: "hint" }, advice),
+    list,
+    add,
+  );
   return { element, read: () => (JSON.stringify(readParts()) === untouched ? given : readParts()) };
 }
 
@@ -105,7 +137,12 @@ export function songForm(specs, values, defaults, choices) {
   const named = (name) => specs.find((spec) => spec.name === name);
   const lists = specs.filter((spec) => spec.kind === "list");
   const rest = specs.filter((spec) => spec.kind !== "list" && !FIRST.includes(spec.name));
-  const drawn = (some) => h("div", { class: "fields" }, some.map((spec) => labelled(spec, inputs[spec.name])));
+  const drawn = (some) =>
+    h(
+      "div",
+      { class: "fields" },
+      some.map((spec) => labelled(spec, inputs[spec.name])),
+    );
   const more = h("details", {}, h("summary", {}, "Feel, fills and the rest"), drawn(rest));
   more.addEventListener("invalid", () => (more.open = true), true);
   inputs.name.element.autofocus = !values.name;

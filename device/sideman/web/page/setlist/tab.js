@@ -56,7 +56,11 @@ async function move(at, step) {
 
 async function tryOut(values) {
   const { left_out: leftOut } = await post("setlist/try", { values });
-  toast(leftOut.length ? `Trying it without its ${leftOut.join(" and ")}, until it has been saved and loaded` : "Trying it");
+  toast(
+    leftOut.length
+      ? `Trying it without its ${leftOut.join(" and ")}, until it has been saved and loaded`
+      : "Trying it",
+  );
 }
 
 async function edit(at) {
@@ -85,7 +89,8 @@ async function edit(at) {
     const isSame = (song) => JSON.stringify(song) === JSON.stringify(old);
     const origin = file.version === version && old ? at : file.songs.findIndex(isSame);
     const songs = entries().filter((entry) => entry.origin !== origin);
-    if (pressed !== "delete") songs.splice(place.value - 1, 0, { values: form.read(), origin: origin < 0 ? null : origin });
+    if (pressed !== "delete")
+      songs.splice(place.value - 1, 0, { values: form.read(), origin: origin < 0 ? null : origin });
     await save(songs);
     return toast(pressed === "delete" ? "Deleted. Undo brings it back" : "Saved");
   });
@@ -93,8 +98,15 @@ async function edit(at) {
 
 async function importFile([chosen]) {
   const { songs } = await post(`setlist/import?name=${encodeURIComponent(chosen.name)}`, chosen);
-  const names = h("ol", { class: "plain-list" }, songs.map((song, at) => h("li", {}, nameOf(song, at))));
-  const buttons = [submitButton("Add to the end", "add", "primary"), submitButton("Replace the list", "replace")];
+  const names = h(
+    "ol",
+    { class: "plain-list" },
+    songs.map((song, at) => h("li", {}, nameOf(song, at))),
+  );
+  const buttons = [
+    submitButton("Add to the end", "add", "primary"),
+    submitButton("Replace the list", "replace"),
+  ];
   openDialog(`Import ${counted(songs.length, "song")}`, names, buttons, async (pressed) => {
     await save([...(pressed === "add" ? entries() : []), ...songs.map((values) => ({ values }))]);
     toast("Imported");
@@ -111,7 +123,10 @@ function songRow(values, at) {
   const song = { ...file.defaults, ...values };
   const name = nameOf(values, at);
   const tempo = song.clock === "find" && !values.tempo ? "by ear" : `${song.tempo} bpm`;
-  const parts = values.parts?.map((part) => part.name).filter(Boolean).join(", ");
+  const parts = values.parts
+    ?.map((part) => part.name)
+    .filter(Boolean)
+    .join(", ");
   const detail = [song.style, tempo, song.metre, values.clock, parts].filter(Boolean).join(" · ");
   const words = [
     h("span", { class: "number" }, String(at + 1)),
@@ -123,7 +138,10 @@ function songRow(values, at) {
     {},
     button(words, () => edit(at), { kind: "song-row", title: `Edit ${name}` }),
     iconButton("up", `Move ${name} up`, () => move(at, -1), { ...mover, disabled: at === 0 }),
-    iconButton("down", `Move ${name} down`, () => move(at, 1), { ...mover, disabled: at === file.songs.length - 1 }),
+    iconButton("down", `Move ${name} down`, () => move(at, 1), {
+      ...mover,
+      disabled: at === file.songs.length - 1,
+    }),
     iconButton("play", `Try ${name}`, () => tryOut(values), { kind: "square plain try" }),
   );
 }
@@ -131,7 +149,11 @@ function songRow(values, at) {
 function show(read) {
   file = read;
   fill(list, file.songs.map(songRow));
-  fill(mistake, file.mistake && `${sentence(file.mistake)} Adding or importing songs replaces the file; Undo brings it back.`);
+  fill(
+    mistake,
+    file.mistake &&
+      `${sentence(file.mistake)} Adding or importing songs replaces the file; Undo brings it back.`,
+  );
   undo.disabled = !file.can_undo;
   describe();
 }
@@ -140,7 +162,9 @@ function describe() {
   if (!file) return;
   const isWaiting = live.status?.reload_pending && live.status.state !== "stopped";
   const news = isWaiting ? " The drummer takes up your changes when it stops." : "";
-  const songs = file.songs.length ? `${counted(file.songs.length, "song")} in ${file.file}.` : "There are no songs yet.";
+  const songs = file.songs.length
+    ? `${counted(file.songs.length, "song")} in ${file.file}.`
+    : "There are no songs yet.";
   setText(summary, songs + news);
 }
 
@@ -149,8 +173,17 @@ export function setlistTab() {
   const add = button("Add a song", () => edit(file.songs.length), { symbol: "plus", kind: "primary" });
   const sheets = card(
     "Spreadsheet",
-    h("p", { class: "hint" }, "A CSV file with a row for each song, under headings such as Title, Style and BPM."),
-    h("div", { class: "row" }, filePicker("Import", {}, importFile), button("Export", exportFile, { symbol: "download" })),
+    h(
+      "p",
+      { class: "hint" },
+      "A CSV file with a row for each song, under headings such as Title, Style and BPM.",
+    ),
+    h(
+      "div",
+      { class: "row" },
+      filePicker("Import", {}, importFile),
+      button("Export", exportFile, { symbol: "download" }),
+    ),
   );
   const element = [
     card("Songs", h("div", { class: "row" }, add, undo), summary, mistake, list),
