@@ -342,7 +342,7 @@ def test_it_reconnects_by_itself_and_the_drummer_plays_on(rig, page):
     rig.box.set("play")
     rig.server.stop()
     try:
-        expect(page.locator(".stage .fault")).to_contain_text("No connection to the box")
+        expect(page.locator(".stage .fault", has_text="No connection to the box")).to_be_visible()
         rig.box.set("tempo", 99)
     finally:
         rig.server.start()

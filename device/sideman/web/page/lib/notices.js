@@ -44,17 +44,21 @@ export function openDialog(heading, body, buttons, onSubmit) {
   const id = newId();
   const mistake = h("p", { class: "mistake", role: "alert" });
   let isBusy = false;
+  const setBusy = (busy) => {
+    isBusy = busy;
+    for (const each of dialog.querySelectorAll("[type=submit]")) each.setAttribute("aria-disabled", busy);
+  };
   const submit = async (event) => {
     event.preventDefault();
     if (isBusy) return;
-    isBusy = true;
+    setBusy(true);
     try {
       if ((await onSubmit(event.submitter?.value)) !== "stay") dialog.close();
       fill(mistake);
     } catch (error) {
       fill(mistake, sentence(error.message));
     }
-    isBusy = false;
+    setBusy(false);
   };
   const close = h("button", { type: "button", class: "plain", "aria-label": "Close" }, icon("close"));
   const dialog = h(
