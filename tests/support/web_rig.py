@@ -14,7 +14,8 @@ from typing import Any
 
 from playwright.sync_api import Browser, Page, sync_playwright
 
-PATIENCE_MS = 120_000
+PATIENCE_MS = 300_000
+"""Enough for a first import to compile its kernels on a busy machine."""
 SIZES: dict[str, dict[str, Any]] = {
     "phone": {"viewport": {"width": 390, "height": 760}, "has_touch": True, "is_mobile": True},
     "laptop": {"viewport": {"width": 1366, "height": 820}},

@@ -310,6 +310,19 @@ def test_the_doctor_a_gig_and_a_backup(rig, page):
     assert zipfile.ZipFile(download.value.path()).read("files/setlist.toml").decode() == SETLIST
 
 
+def test_keeping_a_rehearsal(rig, page):
+    with Keyboard() as keyboard:
+        until(lambda: keyboard.name in rig.box.status()["midi_inputs"], SECONDS)
+        rig.box.set("play")
+        until(lambda: keyboard.play(0.6, 80, (48, 60, 64), 0.3) or rig.box.status()["bar"] > 5, SECONDS)
+        rig.box.set("stop")
+    go_to(page, "Set list")
+    press(page, "Keep as the rehearsal")
+    expect(page.locator(".setlist-tab")).to_contain_text("This song has a rehearsal of")
+    press(page, "Follow it")
+    becomes(rig.box.status, rehearsal="off")
+
+
 @both_sizes
 def test_only_the_key_opens_the_page(rig, size):
     with opened(rig.browser, f"{rig.server.origin}/?key=wrong", size) as page:
