@@ -52,9 +52,7 @@ def kill_engines(box: Box, piano: Keyboard, kills: int) -> None:
         time.sleep(0.02)
         after = box.status()
         is_same = all(after[key] == before[key] for key in ("state", "song", "part", "tempo"))
-        if not is_same or abs(after["reactivity"] - value / 127) > 0.005:
-            lost += 1
-            print(f"kill {kill}: sent reactivity {value / 127:.3f}; before {before}; after {after}")
+        lost += not is_same or abs(after["reactivity"] - value / 127) > 0.005
     report(f"of {kills} kills, those that lost the song, the part or a control", lost, most=0)
     report("from a kill to the new engine's answer, median (ms)", 1000 * statistics.median(waits))
     report("  the longest (ms)", 1000 * max(waits))

@@ -165,6 +165,13 @@ def test_a_new_engine_is_in_the_same_part_and_ends_a_song_that_was_ending(stage,
     assert box.report.status.state == "stopped" and len(box.sent(STOP)) == 1
 
 
+def test_a_control_outlives_an_engine_that_dies_before_its_first_beat(stage, plain):
+    moves = [(2, Lockstep.new_engine), (2.02, "intensity", 0.9), (2.04, Lockstep.new_engine)]
+    box = perform(stage(plain), [*SONGS["plain"], *moves], 8)
+    assert box.report.status.intensity == 0.9
+    assert_same_strokes(box, undisturbed(plain, "plain"))
+
+
 def test_a_new_engine_goes_on_with_the_same_groove(stage):
     box = perform(
         stage(engine.assets(reactivity=0.0, fills=False)), [(0, "intensity", 0.9), (0, "play")], 4.3

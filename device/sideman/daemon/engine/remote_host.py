@@ -100,7 +100,7 @@ class RemoteHost(Host):
         self.assets = assets
 
     def start_engine(self) -> None:
-        if self._place and self.frame - self._place.frame > LONGEST_FRAMES:
+        if self._place and self.frame - self._place.unplayed_frame > LONGEST_FRAMES:
             self.stop_drums()
         setup = EngineSetup(
             self.assets,

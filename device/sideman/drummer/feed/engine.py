@@ -87,7 +87,10 @@ class FeedingEngine(Engine):
         return rows, beats
 
     def place(self) -> Place | None:
-        return self._inherited or place_of(self._beat_loop, self._fallback.unit)
+        place = place_of(self._beat_loop, self._fallback.unit)
+        if place and self._inherited:
+            return place._replace(unplayed_frame=self._inherited.unplayed_frame)
+        return place
 
     def resume(self, place: Place) -> None:
         """Take over another engine's song. Restore its controls first."""

@@ -23,6 +23,8 @@ class Place(NamedTuple):
     next_song: Song | None
     unit: int | None
     attributes: tuple[dict[str, object], ...]
+    unplayed_frame: float
+    """Of the first beat that no engine has queued. Engines that die before they queue one leave it alone."""
 
 
 def place_of(beat_loop: BeatLoop, unit: int | None) -> Place | None:
@@ -36,7 +38,7 @@ def place_of(beat_loop: BeatLoop, unit: int | None) -> Place | None:
             return None
         frame += transport.beat_frames
     attributes = tuple(map(_plain_attributes, _holders(beat_loop, beat_loop.form)))
-    return Place(frame, transport.beat_frames, beat_loop.song, beat_loop.next_song, unit, attributes)
+    return Place(frame, transport.beat_frames, beat_loop.song, beat_loop.next_song, unit, attributes, frame)
 
 
 def resume(beat_loop: BeatLoop, place: Place, now: int) -> None:
