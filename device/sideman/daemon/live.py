@@ -191,11 +191,11 @@ class Daemon:
         self.player.leave()
         stuck = self._threads.stop()
         self._processes.close()
-        if _THREADS_WITH_DRIVERS.isdisjoint(stuck):  # a stuck thread may still be using its driver
-            self._opened.close()
         if "saving" not in stuck:
             self._save(leaving=kind in (None, KeyboardInterrupt))
             self._gigs.close()
+        if _THREADS_WITH_DRIVERS.isdisjoint(stuck):  # a stuck thread may still be using its driver
+            self._opened.close()
         self.faults.log()
         realtime.set_priority(0)
         realtime.unlock_memory()

@@ -111,6 +111,12 @@ class Problem:
     def aim(self, name: str, target: float | int | str | None) -> None:
         self.post(changes.SetTarget(name, target))
 
+    def weigh(self, name: str, weight: float) -> None:
+        self.post(changes.SetWeight(name, weight))
+
+    def set_anchor(self, name: str, value: float | None) -> None:
+        self.post(changes.SetAnchor(name, value))
+
     def set_context(self, words: frozenset[str]) -> None:
         self.post(changes.SetContext(words))
 

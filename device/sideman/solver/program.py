@@ -50,7 +50,7 @@ class Program:
         self._as_added = np.array(rows).reshape(-1, RULE_COLUMNS)
         self._table = self._as_added.copy()
         self._carried = np.flatnonzero(self._table[:, compiled.KIND] == compiled.CARRY).tolist()
-        self._cells = self._table.reshape(-1).data
+        self._cells: Any = self._table.reshape(-1).data
         self._present: list[int] = []
         self._order = np.zeros((2, len(self._rules)), np.int64)
         bits = np.zeros(len(self._rules), np.uint64)
@@ -142,18 +142,27 @@ class Program:
     def aim(self, name: str, target: float | int | str | None) -> None:
         kind, slot, cell = self._aims[name]
         if kind is Distance and type(target) is float and -LARGEST <= target <= LARGEST:
-            self._cells[cell] = target  # type: ignore[call-overload]
+            self._cells[cell] = target
         elif kind is Pattern and type(target) is int:
             self._bits[slot] = target & 0xFFFF_FFFF_FFFF_FFFF
             self._cells[cell] = 0
         elif kind is Match and type(target) is str:
             self._cells[cell] = self._columns[slot].code(target)
+        elif target is None and kind in (Distance, Pattern, Match):
+            self._cells[cell] = math.nan
         elif kind in (Distance, Pattern, Match):
             aimed = self._rules[slot].aimed(target)
             if aimed.target is None:
                 self._table[slot, TARGET] = math.nan
             elif aimed is not self._rules[slot]:
                 self.aim(name, aimed.target)
+
+    def weigh(self, name: str, weight: float) -> None:
+        self._cells[self._slots[name] * RULE_COLUMNS + compiled.WEIGHT] = amount(weight)
+
+    def set_anchor(self, name: str, value: float | None) -> None:
+        anchor = math.nan if value is None else clamp(float(value))
+        self._cells[self._slots[name] * RULE_COLUMNS + TARGET] = anchor
 
     def set_context(self, words: frozenset[str]) -> None:
         if words not in self._contexts:
@@ -167,15 +176,14 @@ class Program:
         elif isinstance(change, changes.Remove):
             self._set_present([slot for slot in self._present if slot != self._slots[change.name]])
         elif isinstance(change, changes.SetWeight):
-            self._table[self._slots[change.name], compiled.WEIGHT] = amount(change.weight)
+            self.weigh(change.name, change.weight)
         elif isinstance(change, changes.SetAnchor):
-            anchor = math.nan if change.value is None else clamp(float(change.value))
-            self._table[self._slots[change.name], TARGET] = anchor
+            self.set_anchor(change.name, change.value)
         elif isinstance(change, changes.Forget):
             self._chosen.clear()
             self._numbers[compiled.PLAYED] = 0
             for slot in self._carried:
-                self._table[slot, TARGET] = math.nan
+                self._cells[slot * RULE_COLUMNS + TARGET] = math.nan
             self._untold[type(change)] = change
         elif isinstance(change, changes.SetDomain):
             self.set_domain(change.query)

@@ -6,7 +6,7 @@ from sideman.corpus.units import DESCRIPTORS
 from sideman.drummer.choosing.personality.controllers import Capture, Effects, Target
 from sideman.drummer.choosing.personality.personality import Personality
 from sideman.drummer.choosing.personality.signals import SOLVER, Signals
-from sideman.solver.changes import Add, Remove, SetAnchor, SetScope, SetWeight
+from sideman.solver.changes import Add, Remove, SetScope
 from sideman.solver.constraints import Continuity, Distance
 from sideman.solver.domain import Pick
 from sideman.solver.problem import Problem
@@ -98,7 +98,7 @@ class PersonalityRunner:
     def set_levels(self, levels: dict[str, float]) -> None:
         for column, name in self._glides.items():
             if column in levels:
-                self._problem.post(SetAnchor(name, levels[column]))
+                self._problem.set_anchor(name, levels[column])
 
     def act(self, actions: Effects) -> None:
         for name in actions.add:
@@ -124,4 +124,4 @@ class PersonalityRunner:
             self._problem.aim(constraint, target)
 
     def weigh(self, constraint: str, weight: float) -> None:
-        self._problem.post(SetWeight(constraint, weight))
+        self._problem.weigh(constraint, weight)
