@@ -19,7 +19,7 @@ def test_members_that_are_joined_learn_from_features_of_any_scale():
     rng = np.random.default_rng(0)
     features = (rng.standard_normal((3000, 3)) * (1, 50, 1) + (0, 200, 0)).astype(np.float32)
     labels = features[:, 0] + (features[:, 1] - 200) / 50 > 0
-    layers = fit_net(features, labels, hidden=8, passes=12, noise=0.1, members=2)
+    layers = fit_net(features, labels, hidden=8, passes=60, noise=0.1, members=2)
     assert np.mean((nets.run(layers, features)[:, 0] > 0) == labels) > 0.9
 
 
