@@ -147,16 +147,20 @@ class Chooser:
             self._runner.set_levels(levels)
 
     def _change_personality(self, request: DecisionRequest, levels: dict[str, float]) -> None:
+        if not self._runner.restart(request.personality):
+            self._replace_runner(request.personality)
+        self._runner.set_levels(levels)
+        self._began_s = request.seconds
+
+    def _replace_runner(self, personality: Personality) -> None:
         self._runner.dismiss()
         cost = self._solver.cost
         if isinstance(self._solver, Program):
             self._solver.end()
-        self._solver = self._solver_for(request.personality)
+        self._solver = self._solver_for(personality)
         self._solver.cost = cost
         self._domain = None
-        self._runner = PersonalityRunner(request.personality, self._solver)
-        self._runner.set_levels(levels)
-        self._began_s = request.seconds
+        self._runner = PersonalityRunner(personality, self._solver)
 
     def _solver_for(self, personality: Personality) -> Problem | Program:
         if not self._program or self._program[0] is not personality:
