@@ -21,11 +21,13 @@ _REPEAT = 0.35
 _SKIP = 0.2
 _BEAT_SLIP = 0.001
 _BAR_SLIP = 0.001
+_LEAST_CHANCE = 1e-20  # keeps clear of the denormal numbers, which are slow
 _LOSE = 0.002
 _FIND = 0.02
 _MARGIN = 2.0  # times the mean score is clearly better
 _OUTLIER = 0.05  # of the beats are unlike the rehearsal's, though the player is in the right place
 _SQUARINGS = 5
+_FAINT = 0.1  # a column that adds less than this to the log chance is skipped
 
 
 @kernel
@@ -39,14 +41,16 @@ def _weigh(
     beats = len(scores)
     scores[:] = 1
     for column in range(len(heard)):
-        if heard[column] > 1e-2:
+        if heard[column] > _FAINT:
             share = heard[column] / np.float32(FULL_SCALE * 2**_SQUARINGS)
             row = table[column]
             for beat in range(beats):
                 scores[beat] += share * np.float32(row[beat])
-    for _ in range(_SQUARINGS):  # near enough to an exponential, and much quicker
-        for beat in range(beats):
-            scores[beat] *= scores[beat]
+    for beat in range(beats):
+        score = scores[beat]
+        for _ in range(_SQUARINGS):  # near enough to an exponential, and much quicker
+            score *= score
+        scores[beat] = score
     all_scores = 0.0
     matched = 0.0
     placed = 0.0
@@ -70,7 +74,7 @@ def _move(phrases: NDArray[np.int32], bar_beats: int, freedom: float, chances: S
     for beat in range(beats):
         was[beat] = chances[beat]
     lost = chances[beats]
-    found = np.float32(lost * _FIND * freedom / beats)
+    found = np.float32((lost * _FIND / beats + _LEAST_CHANCE) * freedom)
     beat_slip = np.float32(_BEAT_SLIP * freedom)
     bar_slip = np.float32(_BAR_SLIP * freedom)
     onward = np.float32(1 - _LOSE * freedom - 2 * beat_slip - 2 * bar_slip)
