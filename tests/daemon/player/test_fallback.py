@@ -14,6 +14,7 @@ from sideman.drummer.engine import Engine
 from sideman.drummer.events import Control, PortMidi
 from sideman.drummer.midi_messages import PULSE, START, STOP
 from sideman.drummer.setup.assets import load_assets
+from sideman.drummer.sound.scheduler import SOON_FRAMES
 from sideman.dsp.audiofile import write_audio
 from sideman.dsp.sounds import RATE
 from tests.daemon.lockstep import BLOCK, Lockstep
@@ -110,10 +111,10 @@ def test_the_engine_sleeps_until_something_is_due(stage):
     assert box.wakes <= 2 * len(box.beats) + 2
 
 
-def test_an_accent_sounds_within_two_blocks_of_the_one_being_made(stage):
+def test_an_accent_sounds_as_soon_as_the_mixer_allows(stage):
     box = perform(stage(engine.assets()), [(1, "accent")], 1.2)
     asked = -(-RATE // BLOCK) * BLOCK
-    assert asked < np.argmax(np.abs(box.audio[:, 0]) > 0.01) < asked + 2 * BLOCK
+    assert asked < np.argmax(np.abs(box.audio[:, 0]) > 0.01) < asked + SOON_FRAMES + 48
 
 
 SONGS = {

@@ -1,6 +1,8 @@
 """The engine's process: it wakes for an event or when something is due, acts, and feeds the player process.
 
-It keeps time by the player process's frames alone, and sleeps until that process rings its doorbell.
+It keeps time by the player process's frames alone, and sleeps until that process rings its doorbell. An event
+is dated at the start of the next block. If that block is made before the engine has acted, the sound's attack
+is still on time, and only its lead is cut short.
 """
 
 from __future__ import annotations
@@ -28,8 +30,6 @@ if TYPE_CHECKING:
     from sideman.drummer.offline.input import PlayerInput
     from sideman.drummer.setup.assets import Assets
 
-EVENT_LEAD_FRAMES = 128
-"""An event is dated this far into the next block, which leaves time to act on it before that is made."""
 STALE_FRAMES = RATE // 2
 """A note that has waited longer than this for a frozen engine is left out."""
 REPORT_FRAMES = RATE
@@ -81,8 +81,8 @@ class Worker:
         frame = self._counts[shared.FRAME]
         horizon = frame + self._counts[shared.BURST_FRAMES]
         if has_events:
-            self._run_until(frame + EVENT_LEAD_FRAMES)
-            engine.advance(frame + EVENT_LEAD_FRAMES)
+            self._run_until(frame)
+            engine.advance(frame)
             self._take_events()
         self._run_until(horizon)
         self._feed()
