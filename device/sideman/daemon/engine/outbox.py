@@ -41,6 +41,11 @@ class Outbox:
                 self._link.send(self._unsent[0].arrival)
                 self._sent.append(self._unsent.popleft())
 
+    def ask_for_report(self) -> None:
+        with self._lock:
+            if self._link:
+                self._link.send(None)
+
     def settle(self, serial: int) -> int:
         """Let go of the events up to `serial`. Return the last ticket among them, or 0."""
         ticket = 0

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import select
 from copy import copy
 from typing import TYPE_CHECKING
 
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from sideman.drivers.midi import MidiPorts
     from sideman.drummer.setup.assets import Assets
 
+_LAST_REPORT_MS = 300
 _COUNTERS = ("notes_heard", "late_decisions")
 """The status fields that count on from one engine to the next."""
 
@@ -130,6 +132,8 @@ class RemoteHost(Host):
         if cause:
             self.takeovers += 1
             self._faults.report("engine", SLIPPED, cause, brief=True)
+        else:
+            self._wait_for_last_report()
         self.engine.process.kill()
         self.hear_engine()
         counts = self._player.memory.counts
@@ -139,6 +143,15 @@ class RemoteHost(Host):
         else:
             self.engine.close()
         self.engine = None
+
+    def _wait_for_last_report(self) -> None:
+        """The engine reports notes only now and then, and the gig's file should have them all."""
+        assert self.engine
+        self.hear_engine()
+        self.outbox.ask_for_report()
+        waiting = select.poll()
+        waiting.register(self.engine.channel.socket, select.POLLIN)
+        waiting.poll(_LAST_REPORT_MS)
 
     def stop_drums(self) -> None:
         """Stop them without the engine, and see that no later engine plays on."""

@@ -115,8 +115,11 @@ class Worker:
         if self._part:
             for event in self._part.take(now, now + 1):
                 self._send(event)
-        arrival: Arrival
+        arrival: Arrival | None
         for arrival in self._link.receive():
+            if arrival is None:  # a last report is wanted
+                self._report_due = -math.inf
+                continue
             self._serial = arrival.serial
             self._counts[shared.EVENTS_TAKEN] = arrival.serial
             late = 0
