@@ -30,8 +30,15 @@ configure_boot() {
         { print }
         END { printf "%s", held }' "$BOOT/config.txt")
     [[ -z $1 ]] || config+=$'\n\n'$BEGIN_MARK$'\n'$1$'\n'$END_MARK
+    # A Sideman card keeps the partition read-only, since a power cut can damage a FAT that is not.
+    local was_read_only=no
+    if [[ ! -w $BOOT ]]; then
+        was_read_only=yes
+        mount -o remount,rw "$BOOT"
+    fi
     [[ $config == "$(<"$BOOT/config.txt")" ]] || put "$BOOT/config.txt" <<<"$config"
     if [[ -n $1 && $din == yes ]]; then take_console; else return_console; fi
+    [[ $was_read_only == no ]] || mount -o remount,ro "$BOOT"
     [[ $before == "$(cat "$BOOT"/{config,cmdline}.txt)" ]] || reboot=yes
 }
 

@@ -28,7 +28,9 @@ seal() {
 build_libraries() {
     local needs
     mapfile -t needs < <(/usr/bin/python3 -c 'import sys, tomllib
-print(*tomllib.load(sys.stdin.buffer)["project"]["dependencies"], sep="\n")' <"$checkout/pyproject.toml")
+project = tomllib.load(sys.stdin.buffer)["project"]
+extra = project["optional-dependencies"]["link"] if sys.argv[1] == "yes" else []
+print(*project["dependencies"], *extra, sep="\n")' "$link" <"$checkout/pyproject.toml")
     libraries=$PREFIX/libraries/$({
         /usr/bin/python3 -c 'import sys; print(sys.version_info[:2])'
         echo "${needs[@]}"
@@ -61,10 +63,13 @@ build_release() {
     site_of "$libraries" >"$(site_of "$release")/libraries.pth"
     ln -s "$libraries" "$release/libraries"
     cp -r "$here" "$release/systemd"
-    chmod -R u=rwX,go=rX "$release/systemd"
-    chmod 755 "$release"/systemd/{half-memory,install.sh,mount-stick,sideman}
+    mkdir "$release/hw"
+    cp "$checkout"/hw/*.txt "$release/hw"
+    chmod -R u=rwX,go=rX "$release"/{systemd,hw}
+    chmod 755 "$release"/systemd/{half-memory,hotspot,install.sh,mount-stick,sideman}
     # numba ignores a cache that it cannot write to, so the kernels live in the data folder.
     printf '%s\n' "HOME=$DATA" "SIDEMAN_HOME=$DATA" "NUMBA_CACHE_DIR=$DATA/.kernels/$id" \
+        NUMBA_CACHE_LOCATOR_CLASSES=sideman.base.kernel_locator.PackageLocator,UserWideCacheLocator \
         OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 PYTHONNOUSERSITE=1 >"$release/environment"
     processor_settings "$(dpkg --print-architecture)" >>"$release/environment"
     seal "$release"
@@ -76,6 +81,14 @@ processor_settings() {
     [[ $1 != arm64 ]] || printf '%s\n' NUMBA_CPU_NAME=cortex-a72 NUMBA_CPU_FEATURES=+neon,-aes,-sha2,-crypto
 }
 
+# Each kernel is checked against its source when it is loaded, so only those that have changed are compiled.
+inherit_kernels() {
+    [[ $PREFIX/current/libraries -ef $release/libraries ]] || return 0
+    local old new=$DATA/.kernels/${release##*/}
+    old=$DATA/.kernels/$(basename "$(readlink "$PREFIX/current")")
+    [[ ! -d $old || -d $new ]] || as_sideman cp -r "$old" "$new" || true
+}
+
 check_release() {
     say "Compiling the kernels, and checking the release against your files"
     as_sideman nice "$release/bin/sideman" run --check
@@ -85,7 +98,7 @@ check_release() {
 # Keep the release in use, the one before it, and what they need.
 discard_unused() {
     local kept folder
-    kept=$(readlink -e "$PREFIX"/{current,previous}{,/libraries} || true)
+    kept=$(readlink -e "$PREFIX"/{current,previous,fallback}{,/libraries} || true)
     for folder in "$PREFIX"/releases/* "$PREFIX"/libraries/*; do
         if [[ ! -d $folder ]] || grep -qxF "$(realpath "$folder")" <<<"$kept"; then continue; fi
         # After a first installation fails, whole libraries are worth keeping for the next try.

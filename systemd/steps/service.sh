@@ -5,12 +5,14 @@
 declare -A PLACES=(
     [units/sideman.service]=/etc/systemd/system/sideman.service
     [units/sideman-stick@.service]=/etc/systemd/system/sideman-stick@.service
+    [units/sideman-upkeep@.service]=/etc/systemd/system/sideman-upkeep@.service
     [units/sideman-din.service]=/etc/systemd/system/sideman-din.service
     [rules/90-sideman-stick.rules]=/etc/udev/rules.d/90-sideman-stick.rules
     [rules/50-sideman-poweroff.rules]=/etc/polkit-1/rules.d/50-sideman-poweroff.rules
     [rules/sideman-modules.conf]=/etc/modules-load.d/sideman.conf
     [sideman]=/usr/local/bin/sideman
 )
+for file in "${!WEB_PLACES[@]}"; do PLACES[$file]=${WEB_PLACES[$file]}; done
 
 # False while an image is being prepared in a chroot: the service then starts at the first boot.
 is_booted() { [[ -d /run/systemd/system ]]; }
@@ -35,10 +37,13 @@ point() {
 
 put_in_service() {
     local file
-    for file in "${!PLACES[@]}"; do put "${PLACES[$file]}" <"$1/systemd/$file"; done
+    for file in "${!PLACES[@]}"; do
+        # An earlier release may not have every file.
+        if [[ -f $1/systemd/$file ]]; then put "${PLACES[$file]}" <"$1/systemd/$file"; else rm -f "${PLACES[$file]}"; fi
+    done
     chmod 755 /usr/local/bin/sideman
     point current "$1"
-    systemctl --quiet enable sideman.service
+    systemctl --quiet --no-reload enable sideman.service
     sync -f "$PREFIX"
     if is_booted; then
         systemctl daemon-reload
@@ -64,7 +69,8 @@ switch_to_release() {
         say "Starting the drummer"
         starts_and_stays || go_back "$old"
     fi
-    [[ -z $old || $old == "$release" ]] || point previous "$old"
+    # A release that has failed its trial is not worth keeping.
+    [[ -z $old || $old == "$release" || $PREFIX/fallback -ef $release ]] || point previous "$old"
     switch_din
 }
 
@@ -82,17 +88,20 @@ go_back() {
 
 switch_din() {
     if [[ $din == yes ]]; then
-        systemctl --quiet enable sideman-din.service
+        systemctl --quiet --no-reload enable sideman-din.service
         if is_booted; then systemctl start sideman-din.service || true; fi
     else
-        systemctl --quiet disable sideman-din.service
+        systemctl --quiet --no-reload disable sideman-din.service
         if is_booted; then systemctl stop sideman-din.service; fi
     fi
 }
 
 remove_services() {
-    if is_booted; then systemctl stop sideman.service sideman-din.service 'sideman-stick@*' 2>/dev/null || true; fi
-    systemctl --quiet disable sideman.service sideman-din.service 2>/dev/null || true
+    web=no hotspot=no link=no switch_web
+    # The hotspot's own script takes it down, so that must end before the release is removed.
+    if is_booted; then systemctl stop sideman-{web,hotspot,link}.service 2>/dev/null || true; fi
+    if is_booted; then systemctl stop sideman.service sideman-din.service 'sideman-stick@*' 'sideman-upkeep@*' 2>/dev/null || true; fi
+    systemctl --quiet --no-reload disable sideman.service sideman-din.service 2>/dev/null || true
     rm -f "${PLACES[@]}"
     if is_booted; then
         systemctl daemon-reload

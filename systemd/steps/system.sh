@@ -1,11 +1,9 @@
 # shellcheck shell=bash disable=SC2154
 # What the drummer needs from the operating system: packages, a user and a data folder.
 
-PACKAGES=(python3 python3-venv alsa-utils hydrogen-data ffmpeg dbus polkitd)
+PACKAGES=(python3 python3-venv alsa-utils hydrogen-data avldrums.lv2-soundfont ffmpeg dbus polkitd)
 # pyalsaaudio has no wheels, and python-rtmidi has none for Python 3.13 on ARM.
 BUILD_PACKAGES=(python3-dev g++ pkgconf libasound2-dev ca-certificates)
-
-is_pi() { grep -qs "Raspberry Pi" /proc/device-tree/model; }
 
 check_machine() {
     [[ -f $checkout/pyproject.toml ]] || fail "run this from a checkout of Sideman"
@@ -16,9 +14,10 @@ check_machine() {
 
 install_packages() {
     local wanted=("${PACKAGES[@]}") missing=() package
+    [[ $hotspot == no ]] || wanted+=("${WEB_PACKAGES[@]}")
     [[ -n $wheels ]] || wanted+=("${BUILD_PACKAGES[@]}")
     # Raspberry Pi OS's own build: PyPI has no working one for every Python.
-    if is_pi && [[ -f /etc/rpi-issue ]]; then wanted+=(python3-lgpio); fi
+    [[ ! -f /etc/rpi-issue ]] || wanted+=(python3-lgpio)
     for package in "${wanted[@]}"; do
         [[ $(dpkg-query -Wf '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
     done
@@ -62,13 +61,22 @@ as_sideman() {
     (umask 007 && setpriv --reuid sideman --regid sideman --init-groups env "${environment[@]}" "$@" 9>&-)
 }
 
+NEW_INSTALL_KIT=/usr/share/sounds/sf2/Black_Pearl_4_LV2.sf2
+
+# Only a new install gets the kit by name. Settings that name none keep the kit that they have always had.
+write_first_settings() {
+    [[ -z $(find "$DATA" -maxdepth 1 \( -iname sideman.toml -o -iname sideman.toml.txt \)) ]] || return 0
+    local text kit=''
+    [[ ! -f $NEW_INSTALL_KIT ]] || kit=$(basename "$NEW_INSTALL_KIT" .sf2)
+    text=$(as_sideman "$release/bin/sideman" run --print-config)
+    [[ -z $kit ]] || text=$(sed -E "s/^kit = \"\" */kit = \"$kit\" /" <<<"$text")
+    # shellcheck disable=SC2016
+    as_sideman sh -c 'cat >"$0.new" && sync "$0.new" && mv "$0.new" "$0"' "$DATA/sideman.toml" <<<"$text"
+}
+
 fill_data_folder() {
     as_sideman mkdir -p "$DATA"/{corpora,kits,grooves,personalities}
-    if [[ ! -e $DATA/sideman.toml ]]; then
-        # shellcheck disable=SC2016
-        as_sideman sh -c '"$0" run --print-config >"$1.new" && sync "$1.new" && mv "$1.new" "$1"' \
-            "$release/bin/sideman" "$DATA/sideman.toml"
-    fi
+    write_first_settings
     if [[ -z $wheels && ! -e $DATA/corpora/groove ]]; then
         say "Fetching the Groove MIDI Dataset"
         as_sideman "$release/bin/sideman" corpus fetch groove ||

@@ -13,10 +13,10 @@ declare -A WEB_PLACES=(
 # switch_unit UNIT yes|no start|restart. It does not wait, since it may itself be a part of the boot.
 switch_unit() {
     if [[ $2 == yes ]]; then
-        systemctl --quiet enable "$1"
+        systemctl --quiet --no-reload enable "$1"
         if is_booted; then systemctl --no-block "$3" "$1"; fi
     else
-        systemctl --quiet disable "$1" 2>/dev/null || true
+        systemctl --quiet --no-reload disable "$1" 2>/dev/null || true
         if is_booted; then systemctl --no-block stop "$1" 2>/dev/null || true; fi
     fi
 }

@@ -25,7 +25,8 @@ def boot(tmp_path):
 
 def configure(boot, lines="$(boot_lines)", dac="none", din="no"):
     """Returns whether it asks for a reboot."""
-    script = f"""set -euo pipefail; source systemd/steps/service.sh; source systemd/steps/boot.sh
+    script = f"""set -euo pipefail; source systemd/steps/web.sh; source systemd/steps/service.sh
+        source systemd/steps/boot.sh
         BOOT=$1 checkout=. dac={dac} din={din}; configure_boot "{lines}"; echo $reboot"""
     return subprocess.check_output(["bash", "-c", script, "-", boot], cwd=CHECKOUT, text=True) == "yes\n"
 
@@ -72,6 +73,7 @@ def test_the_scripts_pass_shellcheck():
         "scripts/setup.sh",
         ".ci/run",
     ]
+    scripts += [*CHECKOUT.glob("image/**/*.sh"), *CHECKOUT.glob("image/root/usr/lib/sideman-card/*")]
     subprocess.run(["shellcheck", "-x", *scripts], cwd=CHECKOUT, check=True)
 
 
@@ -100,6 +102,26 @@ def test_both_boards_get_kernels_for_one_processor():
     names = [line.partition("=")[0] for line in settings("arm64")]
     assert names == ["NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES"]  # numba's cache is keyed by both
     assert settings("amd64") == []
+
+
+@pytest.mark.parametrize(("has_kit", "existing"), [(True, ""), (False, ""), (True, "Sideman.toml.txt")])
+def test_only_a_new_install_names_the_new_kit(tmp_path, home, has_kit, existing):
+    from sideman.corpus.kits.find import NEW_INSTALL_KIT
+    from sideman.daemon.settings import default_text, load_settings
+
+    (tmp_path / "bin").mkdir()
+    (tmp_path / "bin/sideman").write_text(f"#!/bin/sh\ncat {tmp_path}/default")
+    (tmp_path / "bin/sideman").chmod(0o755)
+    (tmp_path / "default").write_text(default_text())
+    if has_kit:
+        (tmp_path / f"{NEW_INSTALL_KIT}.sf2").touch()
+    if existing:
+        (home / existing).touch()
+    script = """source systemd/steps/system.sh; release=$1 DATA=$2 NEW_INSTALL_KIT=$1/${NEW_INSTALL_KIT##*/}
+        as_sideman() { "$@"; }; write_first_settings"""
+    subprocess.run(["bash", "-euc", script, "-", tmp_path, home], cwd=CHECKOUT, check=True)
+    assert [path.name for path in home.iterdir()] == [existing or "sideman.toml"]
+    assert load_settings().song.kit == (NEW_INSTALL_KIT if has_kit and not existing else "")
 
 
 def test_the_din_bridge_passes_every_byte_both_ways():

@@ -30,6 +30,7 @@ COMMANDS = {
     "stick": "Import what is on a USB stick.",
     "backup": "Write all your files into one backup.",
     "restore": "Bring back the files of a backup.",
+    "upgrade": "Upgrade an installed box from an upgrade file.",
     "doctor": "Check this box and say how to mend it.",
     "bench": "Measure the solver on this machine.",
 }

@@ -85,6 +85,12 @@ def test_a_kit_is_replaced_whole_and_the_old_one_is_kept(backup, home):
     assert found == OWNERS | {kept: "old", "kits/Other/kick.wav": "stays"}
 
 
+def test_a_restored_spreadsheet_is_not_hidden_by_an_older_set_list(tmp_path, home):
+    fill(home, {"setlist.toml": "old"})
+    restore_backup(made_by_hand(tmp_path / "b.zip", {"setlist.csv": "new"}), home)
+    assert [path.name for path in home.glob("setlist*")] == ["setlist.csv"]
+
+
 def test_a_backup_cannot_write_where_code_is_kept_or_outside_the_folder(tmp_path):
     names = (*NOT_OWNERS, "../outside", "kits/../../outside", "Secrets/key", "/grooves/fine")
     restore_backup(made_by_hand(tmp_path / "b.zip", dict.fromkeys(names, "x")), tmp_path / "home")

@@ -67,3 +67,8 @@ def test_a_crowded_stick_is_refused(tmp_path, monkeypatch):
     lay_out(tmp_path, "a", "b", "c")
     with pytest.raises(SidemanError, match="folder called sideman"):
         survey(tmp_path)
+
+
+def test_a_backup_is_not_searched_for_music(tmp_path):
+    lay_out(tmp_path, "sideman-backup-002.zip", "Sideman Backup/old.zip", "loops.zip")
+    assert relative(survey(tmp_path).music, tmp_path) == ["loops.zip"]

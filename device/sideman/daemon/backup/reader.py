@@ -9,6 +9,7 @@ import shutil
 import zipfile
 import zlib
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -16,7 +17,7 @@ from pathlib import Path, PurePosixPath
 import msgspec
 
 from sideman.base.errors import SidemanError, describe
-from sideman.base.paths import SETTINGS_NAMES
+from sideman.base.paths import SETLIST_NAMES, SETTINGS_NAMES, files_called
 from sideman.base.text import counted, printable, read_text
 from sideman.daemon.backup.contents import FILES, FORMAT, MANIFEST, Manifest, belongs
 from sideman.daemon.stick.data_folder import DataFolder, files_of, remove
@@ -56,6 +57,7 @@ def restore_backup(backup: Path, home: Path) -> Restored:
                 except (SidemanError, OSError) as error:
                     cause = describe(error) if isinstance(error, OSError) else str(error)
                     restored.problems.append(printable(f"{place}: {cause.removeprefix(f'{place}: ')}"))
+            _retire_rivals(items, data_folder)
     except _ZIP_ERRORS:
         raise SidemanError(f"{backup}: is damaged, or is not a Sideman backup") from None
     return restored
@@ -99,6 +101,14 @@ def _restore(archive: zipfile.ZipFile, place: Path, names: list[str], data_folde
         return data_folder.put(place, files, partial(_check_item, data_folder, place))
     finally:
         remove(unpacked)
+
+
+def _retire_rivals(items: Collection[Path], data_folder: DataFolder) -> None:
+    """The restored set list and settings must be the ones that are used."""
+    for names in (SETLIST_NAMES, SETTINGS_NAMES):
+        restored = [path for path in files_called(data_folder.home, names) if Path(path.name) in items]
+        if restored:
+            data_folder.retire_others(Path(restored[0].name), names)
 
 
 def _check_item(data_folder: DataFolder, place: Path, draft: Path) -> None:

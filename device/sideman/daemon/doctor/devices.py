@@ -1,4 +1,4 @@
-"""Checks the sound card, the MIDI ports, the panel and the display."""
+"""Checks the sound card, the panel and the display."""
 
 import re
 from collections.abc import Iterator
@@ -7,12 +7,12 @@ from pathlib import Path
 
 from sideman.daemon.audio.output import Output
 from sideman.daemon.doctor.finding import Finding, Status, output_of
+from sideman.daemon.doctor.midi import midi as midi  # its released place
 from sideman.daemon.faults import Faults
 from sideman.daemon.peripherals import I2C_BUS
 from sideman.daemon.settings import Settings
 from sideman.drivers import cards, pins
 from sideman.drivers.gpio_chip import PinsError
-from sideman.drivers.midi import MidiPorts
 
 SPI_BUS = Path(f"/dev/spidev{pins.ADC_SPI_PORT}.{pins.ADC_SPI_DEVICE}")
 
@@ -80,41 +80,13 @@ def _try_card(settings: Settings) -> tuple[str, str]:
         return str(output.card or ""), output.why_none
 
 
-def midi(settings: Settings, status: Status) -> Iterator[Finding]:
-    chosen = settings.midi
-    if chosen.api == "none":
-        yield Finding("note", "MIDI", "switched off", 'set api = "auto" under [midi]')
-        return
-    if status and status["midi_inputs"]:
-        yield Finding(
-            "ok", "MIDI", f"{', '.join(status['midi_inputs'])}; {status['notes_heard']} notes heard"
-        )
-        return
-    try:
-        with closing(MidiPorts(chosen.api, chosen.inputs, chosen.ignore)) as ports:
-            ports.scan()
-            inputs = ports.inputs
-    except OSError as error:
-        yield Finding("MEND", "MIDI", str(error), "sudo modprobe snd-seq; join the group audio")
-        return
-    if inputs and status:
-        yield Finding(
-            "MEND", "MIDI", f"the drummer does not hear {inputs[0]}", "sudo systemctl restart sideman"
-        )
-    elif inputs:
-        yield Finding("ok", "MIDI", ", ".join(inputs))
-    else:
-        remedy = "plug one in by its USB-to-host socket; check `inputs` and `ignore` under [midi]"
-        yield Finding("note", "MIDI", "no keyboard", remedy)
-
-
 def panel(settings: Settings, status: Status) -> Iterator[Finding]:
     if not settings.panel.enabled:
         return
     try:
         if status and status["panel"]:
             has_pots = status["pots"]
-            held: list[str] = []
+            held = status.get("buttons_down", [])
         else:
             has_pots, held = _try_panel()
     except PinsError as error:

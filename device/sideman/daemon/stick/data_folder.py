@@ -15,6 +15,7 @@ from pathlib import Path
 
 from sideman.base.errors import SidemanError
 from sideman.base.files import sync
+from sideman.base.paths import files_called
 
 RESERVE_BYTES = 64 * 2**20
 """Left free, so that the drummer can still save its state."""
@@ -69,6 +70,15 @@ class DataFolder:
         finally:
             remove(self.work_folder / "copy")
         return True
+
+    def retire_others(self, place: Path, names: tuple[str, ...]) -> list[Path]:
+        """Retire a file's other spellings, as an old TOML set list would be played in place of a new CSV."""
+        found = files_called(self.home, names)
+        new = next(path for path in found if path.name.lower() == place.name.lower())
+        found.remove(new)
+        for path in found:
+            self.retire(path)
+        return found
 
     def retire(self, file: Path) -> None:
         """Move a file of the data folder to `replaced/`."""

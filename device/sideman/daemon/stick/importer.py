@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from sideman.base.errors import SidemanError, describe
-from sideman.base.paths import SETLIST_NAMES, files_called
+from sideman.base.paths import SETLIST_NAMES
 from sideman.base.text import LIMIT_BYTES, printable
 from sideman.base.toml import read_toml
 from sideman.corpus import store
@@ -100,18 +100,9 @@ def import_stick(stick: Path, home: Path, tell: Callable[[str], None] = lambda _
             place = Path("setlist.toml" if "toml" in file.name.lower() else "setlist.csv")
             if put("set list", place, {Path(): file}, partial(read_setlist, defaults=Song())):
                 with _attempt(place.name, report):
-                    _retire_other_setlists(place, data_folder, report)
+                    for path in data_folder.retire_others(place, SETLIST_NAMES):
+                        report.lines.append(printable(f"{path.name}: moved to replaced/"))
     return report
-
-
-def _retire_other_setlists(place: Path, data_folder: DataFolder, report: Report) -> None:
-    """An old TOML set list would be played in place of a new CSV one."""
-    found = files_called(data_folder.home, SETLIST_NAMES)
-    new = next(path for path in found if path.name.lower() == place.name)
-    for path in found:
-        if path != new:
-            data_folder.retire(path)
-            report.lines.append(printable(f"{path.name}: moved to replaced/"))
 
 
 def _add_music(

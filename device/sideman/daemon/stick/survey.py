@@ -14,6 +14,7 @@ from sideman.corpus.kits.find import ARCHIVE
 from sideman.corpus.kits.formats import SOUNDFONT, is_kit_index
 from sideman.corpus.kits.names import identify, words
 from sideman.corpus.store import MANIFEST
+from sideman.daemon.backup.names import is_backup, is_backup_folder
 from sideman.dsp import midifile
 from sideman.dsp.audiofile import is_audio
 
@@ -90,7 +91,7 @@ class _Lister:
         for entry in entries:
             if is_clutter(Path(entry.name)):
                 continue
-            if fold(entry.name) in _SYSTEM_FOLDERS:
+            if fold(entry.name) in _SYSTEM_FOLDERS or is_backup(Path(entry)) or is_backup_folder(Path(entry)):
                 folder.plain = False
             elif entry.is_file(follow_symlinks=False):
                 folder.files.append(Path(entry))
