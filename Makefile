@@ -3,7 +3,7 @@ VENV ?= .venv
 export VENV
 BIN := $(VENV)/bin
 
-.PHONY: demo setup test lint bench arm-test vm-test
+.PHONY: demo setup test lint bench arm-test vm-test image image-test
 
 demo: setup
 	$(BIN)/sideman demo
@@ -35,4 +35,11 @@ arm-test:
 
 vm-test:
 	@scripts/setup.sh test
-	bench/vm/run.sh
+	PYTHON=$(abspath $(BIN))/python bench/vm/run.sh
+
+# BASE=FILE starts from an image that you have. The head of image/build.sh lists the other choices.
+image:
+	image/build.sh
+
+image-test:
+	bench/vm/card/run.sh
