@@ -12,6 +12,7 @@ from hardware import (
     DATA,
     Gadget,
     Keyboard,
+    ask,
     card,
     check,
     dbfs,
@@ -23,6 +24,7 @@ from hardware import (
     status,
     succeeds,
 )
+from runner import cut_the_power, keep_journal
 
 SETLIST = '[[song]]\nname = "From the stick"\nkit = "Stick kit"\n'
 
@@ -42,18 +44,23 @@ def start_up() -> None:
     check("the root is read-only", not os.access("/etc", os.W_OK))
     check("it boots ready with no network", soon(lambda: status()["state"] == "stopped", 120))
     check("it is silent", max(record("boot", 2)) < -90)
-    folder = Path(f"/proc/{process()}")
-    facts = dict(line.split(":\t", 1) for line in (folder / "status").read_text().splitlines())
-    check("it runs unprivileged", folder.owner() == "sideman" and int(facts["CapEff"], 16) == 0)
-    check("its memory is locked", int(facts["VmLck"].split()[0]) > 50_000)
-    policies = [os.sched_getscheduler(int(task.name)) for task in (folder / "task").iterdir()]
-    check("its audio thread is real-time", os.SCHED_FIFO in policies and os.SCHED_OTHER in policies)
+    folders = [Path(f"/proc/{pid}") for pid in (process(), status()["engine_pid"], status()["player_pid"])]
+    facts = [
+        dict(line.split(":\t", 1) for line in (each / "status").read_text().splitlines()) for each in folders
+    ]
+    is_unprivileged = all(each.owner() == "sideman" for each in folders)
+    check("it runs unprivileged", is_unprivileged and not any(int(each["CapEff"], 16) for each in facts))
+    check("the player's memory is locked", int(facts[-1]["VmLck"].split()[0]) > 20_000)
+    policies = [os.sched_getscheduler(int(task.name)) & 0xFF for task in (folders[-1] / "task").iterdir()]
+    check("the player is real-time", os.SCHED_FIFO in policies)
 
 
 def play_along(keyboard: Keyboard) -> None:
     keyboard.plug()
     check("it hears a USB keyboard plugged in after boot", hears(keyboard))
-    sh("sideman ctl song Second; sideman ctl reactivity 1; sideman ctl tempo 132; sideman ctl start")
+    for control, value in (("song", "Second"), ("reactivity", 1), ("tempo", 132)):
+        ask(do="set", control=control, value=value)
+    sh("sideman ctl start")
     keyboard.play(70, 16)
     levels = record("soft-then-loud", 12, lambda: (keyboard.play(30, 12, 0.5), keyboard.play(120, 48, 0.125)))
     soft = dbfs(levels[12:24])
@@ -102,6 +109,13 @@ def signal_and_wait(how: signal.Signals, claim: str) -> None:
     check(claim, back and same and grooves(record(how.name, 3)), f"{seconds:.1f} s at this guest's speed")
 
 
+def kill_the_engine() -> None:
+    before = status()["engine_pid"]
+    levels = record("engine-killed", 3, lambda: (time.sleep(1), os.kill(before, signal.SIGKILL)))
+    is_back = soon(lambda: status()["engine_pid"] not in (before, 0, None) and status()["state"] == "playing")
+    check("the drums go on when the engine is killed, and a new one takes over", grooves(levels) and is_back)
+
+
 def plug_in_a_stick() -> None:
     sh("""modprobe loop; mkfs.vfat -C /tmp/stick.img 16384
         mkdir /tmp/stick; mount -o loop /tmp/stick.img /tmp/stick
@@ -120,7 +134,8 @@ def plug_in_a_stick() -> None:
     options = set(mounts()[0].split()[3].split(",")) if soon(mounts) else set()
     check("a stick is mounted with nothing executable", options >= {"ro", "noexec", "nosuid", "nodev"})
     check("the drums go on during the import", grooves(record("importing", 4)))
-    check("it is unmounted when the import is done", soon(lambda: not mounts(), 300))
+    is_done = soon(lambda: not mounts() and not sh("systemctl list-jobs --no-legend 'sideman-*'"), 300)
+    check("it is unmounted when the import is done", is_done)
     places = ("kits/Stick kit/Kick-Hard.wav", "corpora/usb/corpus.json")
     check("its kit and grooves are in", all((DATA / place).is_file() for place in places))
     check("the outcome is on the display", status()["message"].startswith("Added"), status()["message"])
@@ -162,10 +177,13 @@ def gig() -> None:
     play_along(keyboard)
     pull_the_keyboard(keyboard)
     pull_the_card()
+    kill_the_engine()
     signal_and_wait(signal.SIGKILL, "killed, it plays again in the same song and tempo")
     signal_and_wait(signal.SIGSTOP, "frozen, the watchdog brings it back")
     plug_in_a_stick()
     fill_the_disk()
     din_midi()
-    check("doctor finds nothing to mend", succeeds("sideman doctor --quick >/share/doctor.txt"))
+    check("doctor finds nothing to mend", succeeds("sideman doctor --quick >/run/share/doctor.txt"))
     check("it is playing when the power is cut", soon(lambda: status()["state"] == "playing"))
+    keep_journal()
+    cut_the_power()

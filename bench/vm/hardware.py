@@ -13,11 +13,12 @@ import subprocess
 import time
 import wave
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import closing, suppress
+from http.client import HTTPConnection
 from pathlib import Path
 from typing import Any
 
-SHARE = Path("/share")
+SHARE = Path("/run/share")
 DATA = Path("/var/lib/sideman")
 GADGETS = Path("/sys/kernel/config/usb_gadget")
 RATE = 48_000
@@ -63,6 +64,13 @@ def ask(**request: object) -> dict[str, Any]:
 
 def status() -> dict[str, Any]:
     return ask(do="status")
+
+
+def page_needs_key() -> bool:
+    """The guest's own page, on its own loopback."""
+    with closing(HTTPConnection("127.0.0.1", timeout=20)) as page:
+        page.request("GET", "/api/status")
+        return page.getresponse().status == 401
 
 
 def process() -> int:

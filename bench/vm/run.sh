@@ -1,7 +1,7 @@
 #!/bin/bash
 # Boots a virtual machine four times: to install, to play a gig, after a power cut, and to uninstall.
 #
-#     bench/vm/run.sh            seeded: the libraries and the compiled kernels are made on the host
+#     bench/vm/run.sh            seeded: the libraries, releases and compiled kernels are made on the host
 #     bench/vm/run.sh --unseeded the guest's installer makes those too, which takes much longer
 #     bench/vm/run.sh gig ...    only these boots, from the disks as the last run had them before the first
 #

@@ -1,16 +1,11 @@
 """Runs in the guest, as root: the stage that the kernel's command line names."""
 
-import os
-import signal
-import sys
-import time
-import traceback
 from pathlib import Path
 
 from gig import gig
-from hardware import DATA, SHARE, check, process, record, say, sh, soon, status, succeeds
+from hardware import DATA, check, page_needs_key, process, record, sh, soon, status, succeeds
+from runner import run_stage
 
-INSTALL = "systemd/install.sh --wheels /root/wheels"
 CURRENT = Path("/opt/sideman/current")
 CONFIG = Path("/boot/firmware/config.txt")
 
@@ -18,10 +13,14 @@ CONFIG = Path("/boot/firmware/config.txt")
 SETTINGS = '[audio]\nperiod_frames = 1024\nperiods = 6\n[midi]\nignore = ["Midi Through", "f_midi"]\n'
 SETLIST = '[[song]]\nname = "First"\n[[song]]\nname = "Second"\nstyle = "rock"\n'
 
-BROKEN = {
-    "fails its check": "raise ImportError('a bad release')",
-    "passes its check and will not start": "import sys\ndef main(): sys.exit('--check' not in sys.argv)",
-}
+BROKEN = {"unloadable": "fails its check", "unstartable": "passes its check and will not start"}
+
+
+def installs(version: str, options: str = "") -> bool:
+    """In a seeded run the installer finds its release already built, by the same installer on the host."""
+    sh(f"""[ -d /root/built/{version} ] || exit 0
+        mkdir -p /opt/sideman/releases; cp -an /root/built/{version}/* /opt/sideman/releases""")
+    return succeeds(f"/root/{version}/systemd/install.sh --wheels /root/wheels {options}")
 
 
 def users_files() -> str:
@@ -30,7 +29,7 @@ def users_files() -> str:
 
 def install() -> None:
     (DATA / "sideman.toml").write_text(SETTINGS)
-    check("the installer succeeds", succeeds(f"/root/older/{INSTALL} --din --dac hifiberry-dac"))
+    check("the installer succeeds", installs("older", "--din --dac hifiberry-dac --web"))
     check("the drummer is ready", status()["state"] == "stopped")
     check("the boot settings are in", "dtoverlay=hifiberry-dac" in CONFIG.read_text())
     (DATA / "setlist.toml").write_text(SETLIST)
@@ -40,21 +39,22 @@ def install() -> None:
     config = CONFIG.read_text()
     drummer = process()
 
-    check("a second run succeeds", succeeds(f"/root/older/{INSTALL}"))
+    check("a second run succeeds", installs("older"))
     check(
         "it changes nothing", (release, config, drummer) == (CURRENT.resolve(), CONFIG.read_text(), process())
     )
 
-    for flaw, main in BROKEN.items():
-        sh("rm -rf /root/broken; cp -r /root/newer /root/broken")
-        Path("/root/broken/device/sideman/cli/main.py").write_text(main)
-        check(f"an upgrade that {flaw} is refused", not succeeds(f"/root/broken/{INSTALL}"))
+    for version, flaw in BROKEN.items():
+        check(f"an upgrade that {flaw} is refused", not installs(version))
         kept = list(release.parent.iterdir()) == [release] == [CURRENT.resolve()]
         check("the working version is still in use", kept and soon(lambda: status()["state"] == "stopped"))
 
-    check("a good upgrade succeeds", succeeds(f"/root/newer/{INSTALL}"))
+    check("a good upgrade succeeds", installs("newer"))
     running = Path(f"/proc/{process()}/cmdline").read_text()
     check("the new version is running", CURRENT.resolve() != release and str(CURRENT.resolve()) in running)
+    check("the page is on, and needs its key", soon(page_needs_key, 60))
+    succeeds(f"{CURRENT}/systemd/install.sh --use --no-web")
+    check("it can be switched off", soon(lambda: not succeeds("systemctl -q is-active sideman-web")))
     check("the user's files are untouched", users_files() == files)
     check("the units are valid", not sh("systemd-analyze verify /etc/systemd/system/sideman*.service 2>&1"))
 
@@ -82,23 +82,5 @@ def uninstall() -> None:
     check("the user's files are still there", users_files() == files)
 
 
-def main() -> None:
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)  # so that a stage can finish while the guest shuts down
-    stage = dict(word.partition("=")[::2] for word in Path("/proc/cmdline").read_text().split())["stage"]
-    os.environ["STAGE"] = stage
-    with (SHARE / f"{stage}.output").open("w") as output:
-        for stream in (sys.stdout, sys.stderr):
-            os.dup2(output.fileno(), stream.fileno())
-    try:
-        {"install": install, "gig": gig, "morning": morning, "uninstall": uninstall}[stage]()
-        say("stage finished")
-    except Exception:
-        say(f"FAIL {traceback.format_exc()}")
-    succeeds(f"journalctl -b --no-pager -o short-monotonic >{SHARE}/{stage}.journal")
-    if stage == "gig":  # the power cut: nothing is stopped, synced or unmounted
-        Path("/proc/sysrq-trigger").write_text("o")
-        time.sleep(60)
-
-
 if __name__ == "__main__":
-    main()
+    run_stage(install, gig, morning, uninstall)
