@@ -96,6 +96,12 @@ class Problem:
         self.commit()
         return self._get(query).count
 
+    def forget(self) -> None:
+        self.post(changes.Forget())
+
+    def set_balance(self, local: float, global_: float) -> None:
+        self.post(changes.SetBalance(local, global_))
+
     def post(self, change: changes.Change) -> None:
         """Queue a change. One that names a column that the table lacks raises here, never in `solve`."""
         kind = type(change)

@@ -5,11 +5,10 @@ It stands in for a `Problem` between `begin` and `end`, takes the same changes, 
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sideman.base.entry_point import entry_point
 from sideman.solver import changes
@@ -20,20 +19,29 @@ from sideman.solver.constraints import Distance, Match, NoRepeat, Pattern
 from sideman.solver.domain import Pick
 from sideman.solver.picker import Picker, limits_of
 from sideman.solver.problem import Problem
-from sideman.solver.rule_rows import row_of
-from sideman.solver.rulebook import GROUPS, amount, index_of
+from sideman.solver.rule_rows import row_of, tree_index
+from sideman.solver.rulebook import GROUPS, amount
 from sideman.solver.rules import Rule
 from sideman.solver.table import LARGEST, Query, Table, clamp
+from sideman.solver.wires import Wire, wire_table
 
 _HANDED_BACK_CHOICES = 1024
 _KEPT_DOMAINS = 64
+_MOST_SIGNALS = 32
+_LOCAL = GROUPS.index("local")
+_GLOBAL = GROUPS.index("global")
 _NO_TREE = (np.zeros((0, 0, 0, 0), np.float32), np.zeros((0, 0), np.int64))
 
 
 class Program:
-    """`rules` are all that may ever be added. A scope cannot be changed."""
+    """`rules` are all that may ever be added. A scope cannot be changed.
 
-    def __init__(self, problem: Problem, rules: Iterable[Rule]) -> None:
+    Before each choice, the `wires` set their targets and weights from what has been written in `signals`.
+    """
+
+    def __init__(self, problem: Problem, rules: Iterable[Rule], wires: Sequence[Wire] = ()) -> None:
+        self.is_wired = bool(wires)
+        self.signals = bytearray(8 * _MOST_SIGNALS)
         self._problem = problem
         self._rules: list[Any] = list(rules)
         self._slots = {rule.name: slot for slot, rule in enumerate(self._rules)}
@@ -42,7 +50,7 @@ class Program:
         self._word_bits = {word: 1 << bit for bit, word in enumerate(words)}
         self._contexts: dict[frozenset[str], int] = {}
         self._context = 1
-        self._index = index_of(self._rules)
+        self._index = tree_index(self._rules, problem.table)
         rows = [
             row_of(rule, column, self._word_bits[rule.when.casefold()], problem.memory)
             for rule, column in zip(self._rules, self._columns, strict=True)
@@ -55,15 +63,19 @@ class Program:
         self._order = np.zeros((2, len(self._rules)), np.int64)
         bits = np.zeros(len(self._rules), np.uint64)
         self._bits = bits.data
-        self._numbers = np.zeros(compiled.NUMBERS)
+        numbers = np.zeros(compiled.NUMBERS)
+        self._numbers: Any = numbers.data
         self._past = np.zeros(max(problem.memory, 1), np.int64)
         lookups = sum(isinstance(rule, NoRepeat) for rule in self._rules)
         terms = np.zeros(9 * len(self._rules) + 2 * problem.memory * lookups, np.float32)
         arrays = (
+            wire_table(wires, self._slots),
+            np.frombuffer(self.signals, np.float64),
+            np.frombuffer(self.signals, np.int64),
             self._table,
             self._order,
             bits.view(np.int64),
-            self._numbers,
+            numbers,
             self._past,
             problem.table.matrix,
         )
@@ -73,9 +85,9 @@ class Program:
         self._domains: dict[int, tuple[Query, tuple[Any, ...]]] = {}
         """The kernel's arguments by the query's identity, which is quicker to look up than its contents."""
         self._arguments: tuple[Any, ...] = ()
-        self._marked: tuple[NDArray[np.float64], NDArray[np.uint64], list[int]] | None = None
-        self._untold: dict[type, changes.Change] = {}
-        """The last `Forget` and `SetBalance`, which the problem is told of at the `end`."""
+        self._marked: tuple[Any, Any, list[int]] | None = None
+        self._has_forgotten = False
+        """Whether the problem must be told to forget, at the `end`."""
         self._kernel: Callable[..., int] | None = None
         self._aims = {
             rule.name: (type(rule), slot, slot * RULE_COLUMNS + TARGET)
@@ -90,7 +102,7 @@ class Program:
     @pick.setter
     def pick(self, pick: Pick) -> None:
         self._pick = pick
-        self._numbers[compiled.MOST : compiled.COST] = limits_of(pick)
+        np.asarray(self._numbers)[compiled.MOST : compiled.COST] = limits_of(pick)
 
     @property
     def cost(self) -> float:
@@ -109,28 +121,31 @@ class Program:
         self._present.clear()
         self._numbers[compiled.RULES] = 0
         self._chosen.clear()
-        self._numbers[: len(GROUPS)] = [self._problem.balance[group] for group in GROUPS]
+        for place, group in enumerate(GROUPS):
+            self._numbers[place] = self._problem.balance[group]
         self._arguments = ()
 
     def end(self) -> None:
         """Give the problem the past that it has missed."""
-        for change in self._untold.values():
-            self._problem.post(change)
-        self._untold.clear()
+        if self._has_forgotten:
+            self._problem.post(changes.Forget())
+        self._has_forgotten = False
+        self._problem.post(changes.SetBalance(self._numbers[_LOCAL], self._numbers[_GLOBAL]))
         while self._chosen:
             self._problem.increment(*self._chosen.popleft())
 
     def mark(self) -> None:
         """Remember the constraints as they stand, with no anchors."""
-        self._marked = (self._table.copy(), np.array(self._bits), self._present.copy())
-        self._marked[0][self._carried, TARGET] = math.nan
+        table = self._table.copy()
+        table[self._carried, TARGET] = math.nan
+        self._marked = (table.reshape(-1).data, np.array(self._bits).data, self._present.copy())
 
     def rewind(self) -> None:
         """Put the constraints back as they were marked."""
         assert self._marked
         table, bits, present = self._marked
-        self._table[:] = table
-        self._bits[:] = bits.data
+        self._cells[:] = table
+        self._bits[:] = bits
         if present != self._present:
             self._set_present(present.copy())
 
@@ -138,6 +153,15 @@ class Program:
         slot = self._slots[name]
         anchor = self._cells[slot * RULE_COLUMNS + TARGET]
         return None if slot not in self._present or math.isnan(anchor) else anchor
+
+    def target_cell(self, name: str) -> int:
+        """Where in `cells` a constraint's target is."""
+        return self._slots[name] * RULE_COLUMNS + TARGET
+
+    @property
+    def cells(self) -> Sequence[float]:
+        """A live view of the constraints' numbers. A target is NaN while there is none."""
+        return self._cells
 
     def aim(self, name: str, target: float | int | str | None) -> None:
         kind, slot, cell = self._aims[name]
@@ -169,9 +193,24 @@ class Program:
             self._contexts[words] = 1 | sum({self._word_bits.get(word.casefold(), 0) for word in words})
         self._context = self._contexts[words]
 
+    def set_balance(self, local: float, global_: float) -> None:
+        self._numbers[_LOCAL] = amount(local)
+        self._numbers[_GLOBAL] = amount(global_)
+
+    def forget(self) -> None:
+        self._chosen.clear()
+        self._numbers[compiled.PLAYED] = 0
+        for slot in self._carried:
+            self._cells[slot * RULE_COLUMNS + TARGET] = math.nan
+        self._has_forgotten = True
+
     def post(self, change: changes.Change) -> None:
         """Each change is made at once."""
-        if isinstance(change, changes.Add):
+        if isinstance(change, changes.Forget):
+            self.forget()
+        elif isinstance(change, changes.SetBalance):
+            self.set_balance(change.local, change.global_)
+        elif isinstance(change, changes.Add):
             self._add(self._slots[change.constraint.name])
         elif isinstance(change, changes.Remove):
             self._set_present([slot for slot in self._present if slot != self._slots[change.name]])
@@ -179,18 +218,8 @@ class Program:
             self.weigh(change.name, change.weight)
         elif isinstance(change, changes.SetAnchor):
             self.set_anchor(change.name, change.value)
-        elif isinstance(change, changes.Forget):
-            self._chosen.clear()
-            self._numbers[compiled.PLAYED] = 0
-            for slot in self._carried:
-                self._cells[slot * RULE_COLUMNS + TARGET] = math.nan
-            self._untold[type(change)] = change
         elif isinstance(change, changes.SetDomain):
             self.set_domain(change.query)
-        elif isinstance(change, changes.SetBalance):
-            self._numbers[GROUPS.index("local")] = amount(change.local)
-            self._numbers[GROUPS.index("global")] = amount(change.global_)
-            self._untold[type(change)] = change
         else:
             raise TypeError(f"a program takes no {type(change).__name__}")
 

@@ -1,6 +1,9 @@
 import pytest
+from msgspec import structs
 
 from sideman.drummer.choosing import chooser
+from sideman.drummer.choosing.personality.controllers import Capture, Effects, OneShot
+from sideman.drummer.choosing.personality.wiring import wires_of
 from sideman.solver.rule_rows import can_compile
 from tests.support.engine import assets, control, eighths, play
 
@@ -26,3 +29,21 @@ def test_compiling_changes_no_beat_even_across_a_change_of_personality(monkeypat
     compiled = play(events, 24, left_hand=True).beats
     monkeypatch.setattr(chooser, "can_compile", lambda _: False)
     assert len(compiled) > 20 and compiled == play(events, 24, left_hand=True).beats
+
+
+def test_the_kernel_does_the_default_personalitys_controllers():
+    default = assets().personalities["default"]
+    assert len(wires_of(default)) == len(default.controller)
+
+
+@pytest.mark.parametrize(
+    "extra",
+    [
+        OneShot(name="extra", do=Effects(weights={"vary": 0})),
+        Capture(name="extra", signal="chosen.energy", constraint="energy"),
+        Capture(name="extra", signal="kind", constraint="source"),
+    ],
+)
+def test_one_controller_that_needs_python_keeps_them_all_there(extra):
+    default = assets().personalities["default"]
+    assert not wires_of(structs.replace(default, controller=(*default.controller, extra)))

@@ -1,16 +1,14 @@
 """Makes one decision: from what was heard and the place in the song, to the unit that plays this beat."""
 
-import math
-
 from sideman.corpus.units import DESCRIPTORS
 from sideman.drummer.choosing.decision import Choice, DecisionRequest
 from sideman.drummer.choosing.homes import Homes
 from sideman.drummer.choosing.personality.personality import Personality
 from sideman.drummer.choosing.personality.runner import PersonalityRunner
-from sideman.drummer.choosing.personality.signals import Signals
+from sideman.drummer.choosing.personality.wiring import wires_of
+from sideman.drummer.choosing.signal_reader import SignalReader, heard_numbers
 from sideman.drummer.choosing.soloist import Soloist
 from sideman.drummer.setup.repertoire import Candidates, Repertoire
-from sideman.solver.changes import Forget, SetBalance
 from sideman.solver.problem import Problem
 from sideman.solver.program import Program
 from sideman.solver.rule_rows import can_compile
@@ -18,7 +16,6 @@ from sideman.solver.table import Query, Span
 
 MEMORY_BEATS = 256
 _DENSITY_LIFT = 0.5
-_CHOSEN = [f"chosen.{name}" for name in DESCRIPTORS]
 
 
 def _context(use: str, new: bool, downbeat: bool) -> frozenset[str]:
@@ -46,11 +43,10 @@ def local_share(reactivity: float) -> float:
     return reactivity**2
 
 
-def _fitting(request: DecisionRequest) -> float:
-    """How strongly the player's part asks for a kick, from 0 to 1."""
-    if request.left_hand is not None:
-        return 1.0
-    return 0.0 if request.fit.kick is None else request.reactivity
+def _from_0_to_1(value: float) -> float:
+    if value < 0.0:
+        return 0.0
+    return 1.0 if value > 1.0 else value
 
 
 class Chooser:
@@ -60,8 +56,7 @@ class Chooser:
         self._solver: Problem | Program = self._problem
         """The problem, or the personality's program if it has one."""
         self._program: tuple[Personality, Program] | None = None
-        self._groove_patterns = repertoire.table["groove"].values
-        self._time_patterns = repertoire.table["time"].values
+        self._reader = SignalReader(repertoire)
         self._soloist = Soloist(repertoire, seed)
         self._runner = PersonalityRunner(Personality(), self._problem)
         self._last: DecisionRequest | None = None
@@ -78,18 +73,18 @@ class Chooser:
         cue = request.cue
         last = self._last
         lift = request.intensity - 0.5
-        energy = min(max(request.player.energy + lift, 0.0), 1.0)
+        energy = _from_0_to_1(request.player.energy + lift)
         if cue.role == "solo":
             return self._soloist.choose(request, energy)
-        density = min(max(request.player.density + lift * _DENSITY_LIFT, 0.0), 1.0)
+        density = _from_0_to_1(request.player.density + lift * _DENSITY_LIFT)
         if not last or last.take != request.take:
             last = None
             self._begin(request, energy, density)
-        else:
+        elif request.intensity != last.intensity or request.personality is not last.personality:
             self._carry_on(request, last)
         if not last or last.reactivity != request.reactivity:
             share = local_share(request.reactivity)
-            self._solver.post(SetBalance(share, 1 - share))
+            self._solver.set_balance(share, 1 - share)
         use = "groove" if cue.role == "groove" else "fill"
         new = (
             not last
@@ -100,10 +95,15 @@ class Chooser:
         runner = self._runner
         solver = self._solver
         solver.set_context(CONTEXTS[use, new, cue.beat == 0])
-        signals = self._signals(request, energy, density)
-        if runner.watches_solver:
-            signals |= self._solver_signals()
-        runner.step(signals)
+        numbers = heard_numbers(request, energy, density, self._began_s)
+        recall = self._homes.recall(request)
+        if runner.wired:
+            self._reader.pack(runner.wired.signals, numbers, request, recall)
+        else:
+            signals = self._reader.by_name(numbers, request, recall)
+            if runner.watches_solver and self._unit is not None:
+                signals |= self._reader.of_choice(self._unit, solver.cost)
+            runner.step(signals)
         if request.domain is not self._domain or runner.domain is not self._own_domain:
             self._set_domain(request)
         unit = solver.choose(request.seconds)
@@ -119,7 +119,7 @@ class Chooser:
             lift = request.intensity - 0.5
             energy = 0.5 + lift
             density = 0.5 + lift * _DENSITY_LIFT
-        self._solver.post(Forget())
+        self._solver.forget()
         self._homes = Homes(self._repertoire.cymbals)
         self._unit = None
         levels = {"energy": energy, "density": density, "drums": 0.5, "cymbals": 0.5}
@@ -134,14 +134,11 @@ class Chooser:
     def _carry_on(self, request: DecisionRequest, last: DecisionRequest) -> None:
         """Turning the intensity moves the drummer's own level, so it works at any reactivity."""
         turned = request.intensity - last.intensity
-        is_new_personality = request.personality is not last.personality
-        if not turned and not is_new_personality:
-            return
         levels = self._runner.levels()
         for column, share in (("energy", 1.0), ("density", _DENSITY_LIFT)):
             if column in levels:
                 levels[column] += turned * share
-        if is_new_personality:
+        if request.personality is not last.personality:
             self._change_personality(request, levels)
         else:
             self._runner.set_levels(levels)
@@ -166,7 +163,8 @@ class Chooser:
         if not self._program or self._program[0] is not personality:
             if personality.changes_scopes or not can_compile(personality.constraint):
                 return self._problem
-            self._program = (personality, Program(self._problem, personality.constraint))
+            program = Program(self._problem, personality.constraint, wires_of(personality))
+            self._program = (personality, program)
         _, program = self._program
         program.begin()
         return program
@@ -181,44 +179,3 @@ class Chooser:
         self._domain = request.domain
         self._own_domain = own
         self._solver.set_domain(query)
-
-    def _signals(self, request: DecisionRequest, energy: float, density: float) -> Signals:
-        repertoire = self._repertoire
-        groove, home, may_change, cymbal, keeps_source = self._homes.recall(request)
-        settled = groove if keeps_source else None
-        return {
-            "energy": energy,
-            "density": density,
-            "pitch": request.player.pitch,
-            "rest": request.rest_beats,
-            "left_hand": request.left_hand,
-            "fitting": _fitting(request),
-            "kick": request.fit.kick,
-            "snare": request.fit.snare,
-            "seconds": request.seconds - self._began_s,
-            "bar": request.cue.bar + 1.0,
-            "beat": request.cue.beat + 1.0,
-            "tempo": math.log2(request.bpm),
-            "swing": request.domain.swing if request.swing is None else request.swing,
-            "intensity": request.intensity,
-            "reactivity": request.reactivity,
-            "kind": request.cue.kind,
-            "groove": None if groove is None else self._groove_patterns[groove],
-            "time": None if groove is None or may_change else self._time_patterns[groove],
-            "cymbal": cymbal,
-            "phrase_source": None if settled is None else repertoire.corpus.sources[settled],
-            "home": None if home is None else self._groove_patterns[home],
-            "source": None if groove is None else repertoire.corpus.sources[groove],
-        }
-
-    def _solver_signals(self) -> Signals:
-        repertoire = self._repertoire
-        unit = self._unit
-        if unit is None:
-            return {}
-        return {
-            "cost": float(self._solver.cost),
-            "chosen.position": float(repertoire.positions[unit]),
-            "chosen.last": float(repertoire.last[unit]),
-            **dict(zip(_CHOSEN, repertoire.descriptors[unit].tolist(), strict=True)),
-        }

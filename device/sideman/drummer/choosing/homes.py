@@ -3,8 +3,6 @@
 A passage that returns gets its groove back. A new one opens on the other cymbal, and is then left to settle.
 """
 
-from typing import NamedTuple
-
 from sideman.drummer.choosing.decision import DecisionRequest
 
 _SETTLING_BARS = 3
@@ -15,14 +13,9 @@ Place = tuple[int, str, int | None]
 """Part, style and passage."""
 
 
-class Recall(NamedTuple):
-    groove: int | None
-    """The unit to carry on from."""
-    home: int | None
-    may_change: bool
-    """Whether the hi-hat or ride pattern is free, as it is where a phrase opens."""
-    cymbal: str | None
-    keeps_source: bool
+Recall = tuple[int | None, int | None, bool, str | None, bool]
+"""The unit to carry on from; the home unit; whether the hi-hat or ride pattern is free, as it is where a
+phrase opens; the cymbal; and whether to keep to the source. It is made each beat, so it is a plain tuple."""
 
 
 class Homes:
@@ -51,15 +44,15 @@ class Homes:
             self._groove = home
         groove = self._groove
         if groove is None:
-            return Recall(None, home, True, None, False)
+            return None, home, True, None, False
         cymbal = self._cymbals[groove]
         if request.passage is None:
             is_opening = cue.phrase_bar == 0 and not has_returned
-            return Recall(groove, home, cue.crash, None if is_opening else cymbal, not is_opening)
+            return groove, home, cue.crash, None if is_opening else cymbal, not is_opening
         if is_entering and not has_returned and cue.phrase_bar <= 1 and self._place_before[2] is not None:
             rides = cymbal != "ride" and request.player.energy >= _LEAST_ENERGY_TO_RIDE
-            return Recall(groove, home, True, "ride" if rides else "hat", False)
-        return Recall(groove, home, False, cymbal, not self._is_settling or cue.phrase_bar > 1)
+            return groove, home, True, "ride" if rides else "hat", False
+        return groove, home, False, cymbal, not self._is_settling or cue.phrase_bar > 1
 
     def inherit(self, request: DecisionRequest, unit: int) -> None:
         """Before the first beat: go on from the groove that another engine was playing."""

@@ -1,4 +1,4 @@
-"""One kernel for a whole choice: write the terms from a table of constraints, search, pick, and glide.
+"""One kernel for a whole choice: follow the wires, write the terms, search, pick, and glide.
 
 It does the float operations of `Problem` in the same order, so the two choose the same unit at the same cost.
 """
@@ -28,6 +28,7 @@ from sideman.solver.compiled.program_terms import (
     write_terms,
 )
 from sideman.solver.compiled.sieve import Bytes, Ints
+from sideman.solver.compiled.wires import follow_wires
 
 
 @inline
@@ -68,12 +69,13 @@ def _glide(rules: Doubles, order: Ints, numbers: Doubles, matrix: Floats, unit: 
 
 @kernel(_nrt=False, no_cfunc_wrapper=True)
 def choose(
-    context: int, salt: int,
+    context: int, salt: int, wires: Doubles, signals: Doubles, patterns: Ints,
     rules: Doubles, order: Ints, bits: Ints, numbers: Doubles, past: Ints, matrix: Floats, terms: Floats,
     pool: Floats, scratch: Floats, found: Doubles, sieve: Bytes, sieve_rows: Ints,
     data: Floats, count: int, codes: Bytes, bins: Floats, boxes: Floats, links: Ints,
 ) -> int:  # fmt: skip
     """Choose a unit, add it to `past`, and leave its cost in `numbers`. With no `links`, scan."""
+    follow_wires(wires, signals, patterns, rules, bits)
     written = terms[: write_terms(rules, order, bits, numbers, past, matrix, context, terms)]
     k = min(int(numbers[MOST]), count)
     margin = numbers[MARGIN]

@@ -1,5 +1,6 @@
 """Runs a personality: puts its constraints in a problem, and lets its controllers change them each beat."""
 
+from math import isnan
 from typing import Any
 
 from sideman.corpus.units import DESCRIPTORS
@@ -40,6 +41,10 @@ class PersonalityRunner:
             for each in sorted(personality.constraint, key=lambda each: each.weight)
             if isinstance(each, Distance) and each.column in DESCRIPTORS
         ]
+        self.wired = problem if isinstance(problem, Program) and problem.is_wired else None
+        """The program, if its wires do the controllers' work. `step` is then not needed."""
+        self._cells = self.wired.cells if self.wired else ()
+        self._aimed_cells = [(each, self.wired.target_cell(name)) for each, name in self._aimed if self.wired]
         self._glides = {
             each.column: each.name
             for each in personality.constraint
@@ -53,9 +58,11 @@ class PersonalityRunner:
             problem.mark()
 
     def restart(self, personality: Personality) -> bool:
-        """Begin this same compiled personality afresh. False means that it takes a new runner."""
+        """Begin this same compiled personality afresh, after `forget`. If False, it takes a new runner."""
         if personality is not self.personality or not isinstance(self._problem, Program):
             return False
+        if self.wired:
+            return True  # each beat sets all that its controllers can change
         self._problem.rewind()
         self.aims = self._first_aims.copy()
         self.domain = personality.domain
@@ -84,6 +91,11 @@ class PersonalityRunner:
     def targets(self) -> dict[str, float | None]:
         """What each descriptor is being pulled towards."""
         found = _NO_TARGETS.copy()
+        if self.wired:
+            for column, cell in self._aimed_cells:
+                if not isnan(self._cells[cell]):
+                    found[column] = self._cells[cell]
+            return found
         for column, name in self._aimed:
             target = self.aims.get(name)
             if target is not None:
