@@ -4,7 +4,7 @@ It stands in for a `Problem` between `begin` and `end`, takes the same changes, 
 """
 
 import math
-from collections import deque
+from array import array
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -68,7 +68,7 @@ class Program:
         self._past = np.zeros(max(problem.memory, 1), np.int64)
         lookups = sum(isinstance(rule, NoRepeat) for rule in self._rules)
         terms = np.zeros(9 * len(self._rules) + 2 * problem.memory * lookups, np.float32)
-        arrays = (
+        shared = (
             wire_table(wires, self._slots),
             np.frombuffer(self.signals, np.float64),
             np.frombuffer(self.signals, np.int64),
@@ -79,8 +79,11 @@ class Program:
             self._past,
             problem.table.matrix,
         )
-        self._own_arguments = (*arrays, terms, *Picker(problem.table).working_memory(lookups))
-        self._chosen: deque[tuple[int, float]] = deque(maxlen=_HANDED_BACK_CHOICES)
+        self._own_arguments = (*shared, terms, *Picker(problem.table).working_memory(lookups))
+        self._choices = 0
+        """How many the problem has missed. The last of their units and times are kept in two rings."""
+        self._units = array("q", [0]) * _HANDED_BACK_CHOICES
+        self._times = array("d", [0.0]) * _HANDED_BACK_CHOICES
         self._random = problem.dice.random
         self._domains: dict[int, tuple[Query, tuple[Any, ...]]] = {}
         """The kernel's arguments by the query's identity, which is quicker to look up than its contents."""
@@ -120,7 +123,7 @@ class Program:
         self._numbers[compiled.PLAYED] = len(past)
         self._present.clear()
         self._numbers[compiled.RULES] = 0
-        self._chosen.clear()
+        self._choices = 0
         for place, group in enumerate(GROUPS):
             self._numbers[place] = self._problem.balance[group]
         self._arguments = ()
@@ -131,8 +134,10 @@ class Program:
             self._problem.post(changes.Forget())
         self._has_forgotten = False
         self._problem.post(changes.SetBalance(self._numbers[_LOCAL], self._numbers[_GLOBAL]))
-        while self._chosen:
-            self._problem.increment(*self._chosen.popleft())
+        for choice in range(self._choices)[-_HANDED_BACK_CHOICES:]:
+            place = choice % _HANDED_BACK_CHOICES
+            self._problem.increment(self._units[place], self._times[place])
+        self._choices = 0
 
     def mark(self) -> None:
         """Remember the constraints as they stand, with no anchors."""
@@ -198,7 +203,7 @@ class Program:
         self._numbers[_GLOBAL] = amount(global_)
 
     def forget(self) -> None:
-        self._chosen.clear()
+        self._choices = 0
         self._numbers[compiled.PLAYED] = 0
         for slot in self._carried:
             self._cells[slot * RULE_COLUMNS + TARGET] = math.nan
@@ -260,7 +265,10 @@ class Program:
             self.set_domain(self._problem.query)
         assert self._kernel
         unit = self._kernel(self._context, int(self._random() * 2**31), *self._arguments)
-        self._chosen.append((unit, time))
+        place = self._choices % _HANDED_BACK_CHOICES
+        self._units[place] = unit
+        self._times[place] = time
+        self._choices += 1
         return unit
 
 
