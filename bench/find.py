@@ -26,7 +26,6 @@ from sideman.listen.counting.count import Count
 from sideman.listen.counting.ear import Ear, warm_up
 from sideman.listen.counting.places import FOUR
 from sideman.listen.tempo.model import Floats
-from training.counting.playing import noodling
 
 TAKES = 12
 OUT_OF_TIME_S = 30
@@ -44,6 +43,25 @@ def beats_played(song: Any, **keywords: Any) -> list[Beat]:
 
 def _with_notes(song: Any, notes: Floats) -> Any:
     return song._replace(player=np.column_stack([notes[:, 0], notes[:, 0] + 0.1, notes[:, 1:]]))
+
+
+def _noodling(rng: np.random.Generator) -> Floats:
+    """Scraps of a pentatonic tune at a pace that wanders, some begun with a chord, and pauses for thought."""
+    pitches = [pitch for pitch in range(52, 88) if pitch % 12 in (0, 2, 4, 7, 9)]
+    notes = []
+    time_s = 0.0
+    while time_s < OUT_OF_TIME_S:
+        count = int(rng.integers(2, 12))
+        pace_s = rng.uniform(0.18, 0.6) * np.exp(np.cumsum(rng.normal(0, 0.1, count)))
+        steps = rng.integers(4, 11) + np.cumsum(rng.choice([-2, -1, 1, 2], count))
+        if rng.random() < 0.4:
+            root = int(rng.choice([36, 41, 43, 45]))
+            notes += [(time_s, root + above, 70) for above in (0, 7, 14)]
+        for step, gap_s in zip(steps, pace_s * rng.gamma(8, 1 / 8, count), strict=True):
+            notes.append((time_s, pitches[step % len(pitches)], int(rng.integers(50, 95))))
+            time_s += gap_s
+        time_s += rng.uniform(0, 1.8)
+    return np.array(notes)
 
 
 def _scales(rng: np.random.Generator) -> Floats:
@@ -71,7 +89,7 @@ def out_of_time() -> None:
     rng = np.random.default_rng(2024)
     pop = list(songs("performances/pop"))
     kinds = {
-        "noodling": [_with_notes(pop[0], noodling(rng, OUT_OF_TIME_S)) for _ in range(TAKES)],
+        "noodling": [_with_notes(pop[0], _noodling(rng)) for _ in range(TAKES)],
         "scales out of time": [_with_notes(pop[0], _scales(rng)) for _ in range(TAKES)],
         "pop in free time": [_in_free_time(song, rng) for song in pop],
     }

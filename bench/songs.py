@@ -4,6 +4,7 @@
     python -m bench.songs fit songs/rwc --part tuning --every 4 --processes 2 style=funk reactivity=0.8
 
 Each KEYWORD=VALUE goes to `sideman.render`. It prints a line for each song, and last the means as JSON.
+For `find` and `stumble` on pop909 it first gives the means of the songs whose labels agree with their notes.
 Only the held-out part gives a figure for the manual. Use the tuning part while you work.
 """
 
@@ -18,7 +19,7 @@ from functools import cache, partial
 from pathlib import Path
 from types import ModuleType
 
-from bench.support import splits
+from bench.support import labels, splits
 from bench.support.measuring import data, skip
 
 SONGS = ("songs/pop909", "songs/rwc", "songs/freedoom")
@@ -30,6 +31,9 @@ SETS_OF_MEASURE = {
     "form": SONGS,
     "rehearsed": SONGS,
 }
+
+SCORED_S = {"find": 70, "stumble": 90}
+"""How much of a song these measures play."""
 
 Scores = dict[str, float]
 
@@ -72,6 +76,18 @@ def means(rows: list[Scores]) -> Scores:
     return {name: round(statistics.fmean(values), 3) for name, values in columns.items()}
 
 
+def by_labels(rows: dict[Path, Scores], seconds: float) -> dict[str, list[Scores]]:
+    """The rows of the songs that are soundly labelled for this long, and of those with no odd bar either."""
+    groups: dict[str, list[Scores]] = {"sound": [], "sound, no odd bar": []}
+    for path, row in rows.items():
+        song = scorer().read(path).between(0, seconds)
+        if labels.is_sound(song.player, song.beats):
+            groups["sound"].append(row)
+            if not labels.has_an_odd_bar(song.beats):
+                groups["sound, no odd bar"].append(row)
+    return groups
+
+
 def _positive(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1 up")
@@ -105,18 +121,19 @@ def main() -> None:
     options = _read_options()
     value_of = scorer().value_of
     keywords = {key: value_of(text) for key, text in options.keywords}
-    paths = splits.files(options.set, options.part)
-    if options.measure in ("find", "stumble") and options.part == splits.HELD_OUT:
-        paths = [path for path in paths if splits.is_new_to_counting(path)]
-    paths = paths[:: options.every]
+    paths = splits.files(options.set, options.part)[:: options.every]
     splits.print_caveat(options.set)
-    rows = []
+    rows = {}
     results = score_songs(options.measure, paths, keywords, options.processes)
     for path, row in zip(paths, results, strict=True):
         if row:
-            rows.append(row)
+            rows[path] = row
             print(path.stem, *(f"{name} {value:.2f}" for name, value in row.items()), flush=True)
-    print(json.dumps({"set": options.set, "part": options.part, "songs": len(rows), **means(rows)}))
+    if options.set == "songs/pop909" and options.measure in SCORED_S:
+        for name, group in by_labels(rows, SCORED_S[options.measure]).items():
+            print(json.dumps({"labels": name, "songs": len(group), **means(group)}))
+    figures = means(list(rows.values()))
+    print(json.dumps({"set": options.set, "part": options.part, "songs": len(rows), **figures}))
 
 
 if __name__ == "__main__":

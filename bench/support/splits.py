@@ -48,13 +48,10 @@ NON_COMMERCIAL = (
 
 _SEEN_TRACKS = "too small to divide, and some constants were chosen with it in view"
 _SEEN_PERFORMANCES = "three of the follower's parameters were adjusted with the whole set in view"
-_COUNTED = "the counting networks were fitted to most held-out songs, which find and stumble leave out"
 CAVEATS = {
     "groove": "the descriptors of MIDI bars were tuned with the whole set in view",
     "performances/pop": f"{_SEEN_PERFORMANCES}, and so were the drummer's dynamics",
     "performances/jazz": _SEEN_PERFORMANCES,
-    "songs/pop909": _COUNTED,
-    "songs/freedoom": _COUNTED,
     "songs/rwc": "a few thresholds for counting were chosen with half of the held-out songs in view",
     "recordings/drums": _SEEN_TRACKS,
     "recordings/songs": _SEEN_TRACKS,
@@ -116,19 +113,6 @@ def part_of(path: Path) -> str:
         if path.stem in stems.split():
             return part
     return _part_by_hash(path.name)
-
-
-def is_new_to_counting(path: Path) -> bool:
-    """Whether a held-out piece was also kept from the shipped counting networks and their thresholds.
-
-    They were fitted under another division of `songs/`, whose rule is repeated here. Once they are fitted
-    again with `training.counting`, every held-out piece is new to them, and this can go.
-    """
-    if path.parent.parent.name != "songs":
-        return True
-    if path.parent.name == "pop909" and path.stem in " ".join(_POP909.values()).split():
-        return path.stem in _POP909[HELD_OUT].split()
-    return int.from_bytes(hashlib.sha256(path.stem.encode()).digest()) % 3 == 0
 
 
 def print_caveat(data_set: str) -> None:

@@ -23,12 +23,13 @@ def find(events, seconds, block=48_000, **song):
         ("ballad", 72, "4/4", "pop"),
         ("shuffle", 112, "4/4", "blues"),
         ("waltz", 126, "3/4", "waltz"),
+        ("waltz", 168, "3/4", "waltz"),
         ("six-eight", 58, "6/8", "ballad"),
         ("twelve-eight", 62, "12/8", "ballad"),
     ],
 )
 def test_it_finds_the_metre_and_feel_and_comes_in_with_a_pickup(texture, bpm, metre, style):
-    events, ones = part(texture, bpm, 16, start_s=1.3)
+    events, ones = part(texture, bpm, 22, start_s=1.3)
     heard = find(events, 22)
     status = heard.engine.status()
     assert (status.metre, status.style) == (metre, style)

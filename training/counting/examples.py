@@ -48,7 +48,8 @@ def _described(chords: Floats, beats_s: Floats, metre: int) -> Floats:
     features = np.zeros((CHORDS, FEATURES))
     lags = np.zeros(LAGS)
     for i in range(len(chords)):
-        describe(chords[max(i + 1 - HISTORY, 0) : i + 1], lags, beats_s[i], metre, features[i])
+        recent = chords[max(i + 1 - HISTORY, 0) : i + 1]
+        describe(recent, lags, chords[0, TIME], beats_s[i], metre, features[i])
     return features
 
 
@@ -104,6 +105,12 @@ def _told_beats_s(rng: np.random.Generator, beats_s: Floats) -> Floats:
     return beats_s * np.exp(error)
 
 
+def _bars_heard(part: Part) -> int:
+    """About how many bars pass in the first three quarters of an example."""
+    times_s = part.notes[np.diff(part.notes[:, 0], prepend=-np.inf) > CHORD_S, 0][: CHORDS * 3 // 4]
+    return max(int(np.searchsorted(part.downbeats, times_s[-1])), 4)
+
+
 def example(rng: np.random.Generator, whole: Part, from_top: float) -> tuple[Floats, Floats]:
     """`CHORDS` rows of features and of answers."""
     told = rng.random() < 0.45 or (whole.metre == ODD and rng.random() < 0.6)
@@ -112,8 +119,8 @@ def example(rng: np.random.Generator, whole: Part, from_top: float) -> tuple[Flo
         return np.zeros((CHORDS, FEATURES)), np.full((CHORDS, ANSWERS), float(NO_ANSWER))
     if told and rng.random() < 0.15:
         part = counted_otherwise(part)
-    if rng.random() < (0.6 if told else 0.2):
-        part = playing.slipped(rng, part)
+    if rng.random() < (0.65 if told else 0.12):
+        part = playing.slipped(rng, part, latest_bar=_bars_heard(part))
     way = 1.0 if told else rng.random()
     rubato = way < 0.05
     stretch = np.exp(rng.normal(0, 0.11))

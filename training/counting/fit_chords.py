@@ -8,12 +8,12 @@ from sideman.listen.counting.features import FEATURES
 from sideman.listen.counting.network import CHORDS_PATH
 from sideman.listen.counting.places import FIRST_FEEL, FIRST_TEMPO, OUTPUTS, STRAIGHT, SWING, TEMPI
 from training.counting.examples import NO_ANSWER, example
-from training.counting.fitting import Network, drawer, fit
+from training.counting.fitting import STYLED, Network, drawer, fit
 
-SHARES = {"songs/pop909": 0.36, "songs/freedoom": 0.07, "performances/jazz": 0.04}
+SHARES = {"songs/pop909": 0.32, "songs/freedoom": 0.07, "performances/jazz": 0.035, STYLED: 0.23}
 WIDTH = 128
-EPOCHS = 14
-RATE = 4e-3
+EPOCHS = 12
+RATE = 6e-3
 
 
 def loss_of(outputs: Tensor, answers: Tensor) -> Tensor:

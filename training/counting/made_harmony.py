@@ -27,7 +27,7 @@ def progression(rng: np.random.Generator, key: int, bars: int, jazzy: bool) -> l
         blues = [Harmony((key + _BLUES_ROOTS[bar % 12]) % 12, (0, 4, 7, 10)) for bar in range(bars)]
         return [(chord, chord) for chord in blues]
     size = 4 if jazzy or rng.random() < 0.3 else 3
-    hold_bars = rng.choice([1, 2, 4], p=[0.76, 0.18, 0.06])
+    hold_bars = rng.choice([1, 2, 4, 8], p=[0.72, 0.17, 0.07, 0.04])
     split_chance = rng.choice([0, 0.25, 0.5, 1], p=[0.42, 0.33, 0.15, 0.1]) / hold_bars**2
     degree = int(rng.choice([0, 5, 3, 1], p=[0.55, 0.25, 0.12, 0.08]))
     loop = []

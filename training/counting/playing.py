@@ -23,11 +23,22 @@ def excerpt(rng: np.random.Generator, part: Part, from_top: float) -> Part:
     start_s = ones[bar]
     end_s = ones[min(bar + _EXCERPT_BARS, len(ones) - 1)]
     beats = moved(part.beats, start_s - 4 * part.beat_s, end_s + 0.1, -start_s)
-    lead_s = part.beat_s * rng.choice([0, 0.5, 1, 1.5, 2, 3], p=[0.72, 0.07, 0.08, 0.06, 0.04, 0.03])
+    lead_s = part.beat_s * rng.choice([0, 0.5, 1, 1.5, 2, 3], p=[0.85, 0.045, 0.04, 0.025, 0.02, 0.02])
     notes = moved(part.notes, start_s - lead_s, end_s, -start_s)
-    if lead_s and rng.random() < 0.6:  # a pickup is mostly the right hand's
+    if lead_s and rng.random() < 0.7:  # a pickup is mostly the right hand's
         notes = notes[(notes[:, 0] > -0.05) | (notes[:, 1] > 54)]
+    if not lead_s and np.any(abs(part.notes[:, 0] - start_s + part.beat_s / 2) < 0.04):
+        notes = _with_its_first_chord(part, notes, start_s)
     return replace(part, notes=notes, beats=beats)
+
+
+def _with_its_first_chord(part: Part, notes: Floats, start_s: float) -> Floats:
+    """A chord that is tied over from the bar before is struck on beat one when the song starts there."""
+    if np.any(notes[:, 0] < 0.05):
+        return notes
+    pushed = part.notes[abs(part.notes[:, 0] - start_s + part.beat_s / 2) < 0.04]
+    pushed[:, 0] = 0.0
+    return np.concatenate([pushed, notes])
 
 
 def slipped(rng: np.random.Generator, part: Part, latest_bar: int = 12) -> Part:
@@ -35,7 +46,7 @@ def slipped(rng: np.random.Generator, part: Part, latest_bar: int = 12) -> Part:
     ones = part.downbeats
     if len(ones) < 8:
         return part
-    at_s = ones[rng.integers(3, min(len(ones) - 3, latest_bar))]
+    at_s = ones[rng.integers(2, min(len(ones) - 3, latest_bar))]
     beat_s = part.beat_s
     if rng.random() < 0.3:
         start_s = at_s + beat_s * rng.choice([0.2, 0.2, -0.3, 1.2, 2.2])
@@ -44,7 +55,7 @@ def slipped(rng: np.random.Generator, part: Part, latest_bar: int = 12) -> Part:
         )
         return replace(part, notes=part.notes[~resting])
     shifts = (1, -1, 2, -2, rng.uniform(0.3, 1.8), rng.uniform(3, 10))
-    shift_s = beat_s * shifts[rng.choice(6, p=[0.22, 0.22, 0.06, 0.1, 0.2, 0.2])]
+    shift_s = beat_s * shifts[rng.choice(6, p=[0.2, 0.2, 0.05, 0.09, 0.27, 0.19])]
     if rng.random() < 0.15:
         at_s += beat_s * rng.integers(1, 4)
 
@@ -110,7 +121,7 @@ def as_from_audio(rng: np.random.Generator, notes: Floats) -> Floats:
     extra = heard[rng.random(len(heard)) < rng.uniform(0, 0.12)]
     extra[:, 0] += rng.uniform(0.06, 0.3, len(extra))
     extra[:, 2] *= 0.65
-    heard = np.concatenate([heard[rng.random(len(heard)) > rng.uniform(0, 0.2)], extra])
+    heard = np.concatenate([heard[rng.random(len(heard)) > rng.uniform(0, 0.6) ** 2], extra])
     heard[:, 1:] = heard[:, 1:].round().clip((28, 1), (96, 127))
     return heard[heard[:, 0].argsort()]
 

@@ -13,14 +13,15 @@ from sideman.listen.counting.places import FOUR, JAZZ, SHUFFLE, THREE, TRIPLETS
 from sideman.listen.tempo.model import Floats
 from training.counting.made_rhythms import Rhythm
 from training.counting.parts import Part
+from training.counting.sound_stretches import sound_stretches
 
 _KICK = (36,)
 _SNARES = (37, 38, 40)
 
 
-def part_of_song(player: Floats, beats: Floats, jazz: bool) -> Part:
+def part_of_song(notes: Floats, beats: Floats, jazz: bool) -> Part:
     """A song as `tools/score.py` reads it, with its feel worked out from where its notes fall."""
-    notes = player[player[:, 0].argsort()][:, [0, 2, 3]]
+    notes = notes[notes[:, 0].argsort()][:, [0, 2, 3]]
     part = Part(notes, beats - (0, 1), by_hand=jazz)
     if np.median(np.diff(np.flatnonzero(beats[:, 1] == 1))) == 3:
         part = replace(part, metre=THREE)
@@ -39,6 +40,9 @@ def public_parts(data_set: str) -> list[Part]:
     if data_set in NON_COMMERCIAL:
         raise ValueError(f"the licence of {data_set} forbids fitting to it")
     songs = map(scorer().read, files(data_set, TUNING))
+    if data_set == "songs/pop909":
+        stretches = (each for song in songs for each in sound_stretches(song.player, song.beats))
+        return [part_of_song(notes, beats, jazz=False) for notes, beats in stretches]
     return [part_of_song(song.player, song.beats, data_set.endswith("jazz")) for song in songs]
 
 

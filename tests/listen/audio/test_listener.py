@@ -98,6 +98,17 @@ def test_a_sung_note_with_vibrato_is_one_onset():
     assert onsets[0].pitch == 57
 
 
+def test_in_busy_playing_a_masked_note_is_heard_that_would_not_be_at_first():
+    def is_heard(place, gain):
+        gains = [0.2] * 14
+        gains[place] = gain
+        onsets = AudioListener().feed(plucks([52] * 14, gains))
+        return any(abs(onset.frame - STEP * (place + 1)) < 1000 for onset in onsets)
+
+    gains = np.geomspace(0.004, 0.06, 16)
+    assert sum(is_heard(11, gain) for gain in gains) > sum(is_heard(2, gain) for gain in gains)
+
+
 def test_a_note_on_the_first_frame_is_heard(tune):
     assert AudioListener().feed(tune[STEP:])[0].frame < 100
 

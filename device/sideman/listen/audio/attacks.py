@@ -33,12 +33,18 @@ SETTLE_HOPS = 60  # the noise is first taken to be all that is heard
 NEIGHBOUR = 0.5  # of a band's power masks the next
 LEAST_RISE = 2.5  # natural logs of power, summed over bands
 OVER_USUAL = 2.5
+MASKED = 0.6  # of that rise is enough in busy playing, where each note is masked by those that still sound
+BUSY_ATTACKS = 3.0  # playing is busy with this many recent plain attacks,
+BUSY_FADE = math.exp(-HOP / RATE / 6)
+BUSY_HOPS = 2 * RATE // HOP  # the last of them this lately
 
 STATE = np.dtype(
     [
         ("hop", np.int64),
         ("last", np.int64),  # the hop of the last attack
         ("steepness", np.float64),  # and its rise
+        ("plain", np.int64),  # the hop of the last attack that needed no allowance
+        ("busy", np.float64),  # a fading count of those
         ("level", np.float64),
         ("usual", np.float64),  # rise
         ("rises", np.float64, 2 * PEAK_HOPS + 1),
@@ -92,7 +98,13 @@ def _scan(spectra: NDArray[np.complex128], states: NDArray[np.void], found: NDAr
         peak = rises[PEAK_HOPS]
         hop = state.hop - PEAK_HOPS
         apart = hop - state.last >= APART_HOPS or peak > 1.5 * state.steepness
-        if peak == highest and peak > LEAST_RISE + OVER_USUAL * state.usual and apart:
+        plain_rise = LEAST_RISE + OVER_USUAL * state.usual
+        state.busy *= BUSY_FADE
+        is_busy = state.busy > BUSY_ATTACKS and hop - state.plain < BUSY_HOPS
+        if peak == highest and peak > plain_rise * (MASKED if is_busy else 1.0) and apart:
+            if peak > plain_rise:
+                state.plain = hop
+                state.busy += 1
             state.last = hop
             state.steepness = peak
             found[count] = hop

@@ -74,6 +74,16 @@ def chance_at(chances: Floats, metre: int, beats: int, place: int) -> float:
     return chances[FIRST_ROW[metre] * SLOTS + place]
 
 
+@kernel
+def chances_ahead(chances: Floats, metre: int, beats: int, place: int, reach: int, every: int) -> Floats:
+    """The network's chances within `reach` slots of a place, and of each place `every` slots further on."""
+    out = np.zeros(beats * SLOTS // every)
+    for i in range(len(out)):
+        for near in range(place + i * every - reach, place + i * every + reach + 1):
+            out[i] += chance_at(chances, metre, beats, near % (beats * SLOTS))
+    return out
+
+
 @kernel(inline="always")
 def _tempo_class(length_s: float) -> int:
     return min(max(round(TEMPI_PER_OCTAVE * math.log2(LONGEST_BEAT_S / length_s)), 0), TEMPI - 1)

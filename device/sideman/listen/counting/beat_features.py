@@ -14,6 +14,8 @@ from sideman.listen.counting.places import METRES
 from sideman.listen.tempo.model import Floats, Records
 
 STEPS = 4
+PER_STEP = 11
+"""A beat's features begin with this many for each of its sixteenths."""
 EARLY_BEATS = 0.5 / STEPS
 """A chord this far ahead of a beat belongs to it."""
 
@@ -22,8 +24,7 @@ PLAIN, SONG_STARTS, TOLD_ONE, GRID_MOVED = range(4)
 
 _REMEMBERED = 64
 _NEAR_LAGS = 16
-_PER_STEP = 11
-_LIKENESS = STEPS * _PER_STEP
+_LIKENESS = STEPS * PER_STEP
 _RETURNS = _LIKENESS + 2 * _NEAR_LAGS
 _KNOWN = _RETURNS + 8
 FEATURES = _KNOWN + 4 + METRES + 1
@@ -123,7 +124,7 @@ def describe_beat(
     harmony = memory.harmonies[memory.beats % (_REMEMBERED + 1)]
     harmony[:] = 0.0
     for step in range(STEPS):
-        described = out[step * _PER_STEP :]
+        described = out[step * PER_STEP :]
         memory.ringing *= 0.88
         for chord in chords:
             if min(max(round((chord[TIME] - time_s) / beat_s * STEPS), 0), STEPS - 1) == step:

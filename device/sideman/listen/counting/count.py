@@ -24,7 +24,7 @@ class Count(NamedTuple):
         ahead = math.ceil(here) - here if beat is None else (beat - here) % self.beats
         return self._replace(time_s=after_s + ahead * self.beat_s, beat=round(here + ahead) % self.beats)
 
-    def shifted(self, beats: int) -> "Count":
+    def shifted(self, beats: float) -> "Count":
         """The same pulse, counted this many beats further on."""
         return self._replace(beat=(self.beat + beats) % self.beats)
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from sideman.listen.counting import beam
+from sideman.listen.counting.beat_features import STEPS
 from sideman.listen.counting.chords import COLUMNS, TIME
 from sideman.listen.counting.count import Count
 from sideman.listen.counting.features import FEATURES, HISTORY, describe
@@ -34,6 +35,7 @@ class Counter:
         """The network's, for the last chord."""
         self.best: Count | None = None
         self.heard = 0
+        self._first_s = 0.0
         self._metre = metre
         self._bars = np.array(_ANY_METRE)
         if metre != UNKNOWN:
@@ -50,8 +52,10 @@ class Counter:
         """`beat_s` is the length of a beat if it is known. `leaning` multiplies the network's chances."""
         self._chords[:-1] = self._chords[1:]
         self._chords[-1] = chord
+        if not self.heard:
+            self._first_s = float(chord[TIME])
         self.heard += 1
-        describe(self._chords[-self.heard :], self._lags, beat_s, self._metre, self._features)
+        describe(self._chords[-self.heard :], self._lags, self._first_s, beat_s, self._metre, self._features)
         self.chances = self._network.judge(self._features)
         for first, end in ((0, FIRST_TEMPO), (FIRST_TEMPO, FIRST_FEEL), (FIRST_FEEL, SWING)):
             to_chances(self.chances[first:end])
@@ -75,8 +79,10 @@ class Counter:
 
     def chance_of(self, count: Count) -> float:
         """The network's chance that the last chord is about where a count that stands at it says."""
+        return float(self.chances_against(count)[0])
+
+    def chances_against(self, count: Count) -> Floats:
+        """The same, for the player being 0, 1, 2 and so on sixteenths ahead of the count."""
         nearest = round(count.beat * SLOTS)
         reach = 1 if count.beat_s > 0.33 else 2
-        places = range(nearest - reach, nearest + reach + 1)
-        bar = count.beats * SLOTS
-        return sum(beam.chance_at(self.chances, count.metre, count.beats, place % bar) for place in places)
+        return beam.chances_ahead(self.chances, count.metre, count.beats, nearest, reach, SLOTS // STEPS)

@@ -7,16 +7,15 @@ ear the finder listens on, in case it had the tempo or the metre wrong.
 import math
 from collections import deque
 
-import numpy as np
-
 from sideman.listen.counting.bar_counter import BarCounter
-from sideman.listen.counting.beat_features import GRID_MOVED, PLAIN, SONG_STARTS, TOLD_ONE
+from sideman.listen.counting.beat_features import GRID_MOVED, PLAIN, SONG_STARTS, STEPS, TOLD_ONE
 from sideman.listen.counting.chords import TIME, Gatherer
 from sideman.listen.counting.count import Count
-from sideman.listen.counting.feel import FeelListener
-from sideman.listen.counting.finder import Finder, Hint, same_pulse
-from sideman.listen.counting.places import FOUR, JAZZ, THREE, TWO
+from sideman.listen.counting.feel import Feel, FeelListener
+from sideman.listen.counting.finder import Finder, Hint, is_another_song, same_pulse
+from sideman.listen.counting.places import FIRST_FEEL, FOUR, JAZZ, STRAIGHT, THREE, TRIPLETS, TWO, UNKNOWN
 from sideman.listen.counting.tempo_check import TempoCheck
+from sideman.listen.counting.threes import by_its_bass
 from sideman.listen.counting.watcher import Watcher
 from sideman.listen.tempo.follower import Advice
 from sideman.listen.tempo.model import Floats
@@ -26,24 +25,11 @@ FORGET_S = 5.0
 JAZZ_AHEAD_S = 0.012  # a jazz pianist sits behind the beat, and the drummer on top of it
 TRUSTED_BARS = 8
 RECALLED_NOTES = 40
-RECALLED_CHORDS = 64
-RECALLED_BEATS = 24
-CHORDS_SAY_AT_FIRST = 0.7  # the chord network's say in the first bar line, against the bar network's 1
-CATCH_UP = 4  # earlier chords that a new watcher hears with each new one, which keeps every step short
+RECALLED_CHORDS = 96
+RECALLED_BEATS = 32
+CHORDS_SAY_AT_FIRST = 1.0  # the chord network's say in the first bar line, against the bar network's 1
+CATCH_UP = 6  # earlier chords that a new watcher hears with each new one, which keeps every step short
 RECOUNT_S = 1.5  # times the finder's sureness, for which it must hear another tempo or metre
-
-
-def _is_another_song(found: Count, drummer: Count) -> bool:
-    """Whether the tempo or metre differs, so that the drummer's bars cannot go with the playing."""
-    octaves = math.log2(found.beat_s / drummer.beat_s)
-    metres = {found.metre, drummer.metre}
-    if metres == {TWO, FOUR}:  # 6/8 and 12/8
-        return abs(octaves) > 0.12
-    if metres == {TWO, THREE}:  # a bar of 6/8 is two of a fast waltz
-        return abs(abs(octaves) - math.log2(3)) > 0.12
-    if len(metres) > 1:
-        return True
-    return abs(octaves - round(octaves)) > 0.12 or abs(octaves) > (1.5 if found.metre == FOUR else 0.5)
 
 
 class Ear:
@@ -97,9 +83,19 @@ class Ear:
             return None
         bars = BarCounter(count.metre, count.beats)
         self._recall_beats(bars, count, count.time_s)
-        by_chord = [self.finder.counter.chance_of(count.shifted(ahead)) for ahead in range(count.beats)]
-        chances = bars.chances_against(count) * (np.array(by_chord) + 0.02) ** CHORDS_SAY_AT_FIRST
-        return count.shifted(int(chances.argmax()))
+        by_chord = self.finder.counter.chances_against(count)
+        chances = bars.chances_against(count) * (by_chord + 0.02) ** CHORDS_SAY_AT_FIRST
+        every = 1 if self._is_straight else STEPS
+        count = count.shifted(int(chances[::every].argmax()) * every / STEPS)
+        heard = self.finder.counter.chances
+        is_in_threes = count.metre == TWO or heard[FIRST_FEEL + TRIPLETS] > 0.5
+        if is_in_threes and self.hint.metre == UNKNOWN and not self.hint.beat_s:
+            return by_its_bass(count, self._chords)
+        return count
+
+    @property
+    def _is_straight(self) -> bool:
+        return not self.feels.feel or self.feels.feel.kind == STRAIGHT
 
     @property
     def advice(self) -> Advice | None:
@@ -113,10 +109,13 @@ class Ear:
     def watch(self, first: Count, guessed: bool) -> None:
         """The drummer plays from the beat where `first` stands. Unless `guessed`, the player gave it."""
         self.watcher = Watcher(first.metre, first.beats, guessed)
-        self._unheard = deque(self._chords, maxlen=RECALLED_CHORDS // 2)
+        self._unheard = deque(self._from_a_bar_line(first), maxlen=RECALLED_CHORDS)
         self._recount_s = 0.0
         self._known = PLAIN if guessed else TOLD_ONE
         self._tempo_check = None if self.finder else TempoCheck(first)
+        best = self.finder.counter.best if self.finder else None
+        if best and (best.metre, first.metre) == (TWO, THREE):  # what it hears as triplets are the beats
+            self.feels.hold(Feel(STRAIGHT, 0.0))
         if guessed:
             self._recall_beats(self.watcher.bars, first, first.time_s - first.beat_s / 2)
         if self.one_s is not None:
@@ -131,7 +130,7 @@ class Ear:
         if self._known == GRID_MOVED or (self._known == TOLD_ONE and beat.beat == 0):
             known = self._known
             self._known = PLAIN
-        self.watcher.bars.add_beat(beat.time_s, beat.beat_s, known)
+        self.watcher.bars.add_beat(beat, known)
 
     def told_one(self, count: Count) -> None:
         """The player has put the drummer's bar line right."""
@@ -145,17 +144,25 @@ class Ear:
             return
         start_s = max(self._chords[0][TIME], until_s - RECALLED_BEATS * count.beat_s)
         is_whole = len(self._chords) < RECALLED_CHORDS and start_s == self._chords[0][TIME]
-        time_s = count.next_beat(start_s - 0.85 * count.beat_s).time_s
+        beat = count.next_beat(start_s - 0.85 * count.beat_s)
         known = SONG_STARTS if is_whole else PLAIN
         for chord in self._chords:
-            while time_s < min(chord[TIME] + count.beat_s, until_s):
-                bars.add_beat(time_s, count.beat_s, known)
+            while beat.time_s < min(chord[TIME] + count.beat_s, until_s):
+                bars.add_beat(beat, known)
                 known = PLAIN
-                time_s += count.beat_s
+                beat = beat.next_beat(beat.time_s + beat.beat_s / 2)
             bars.hear(chord)
-        while time_s < until_s:
-            bars.add_beat(time_s, count.beat_s)
-            time_s += count.beat_s
+        while beat.time_s < until_s:
+            bars.add_beat(beat)
+            beat = beat.next_beat(beat.time_s + beat.beat_s / 2)
+
+    def _from_a_bar_line(self, count: Count) -> list[Floats]:
+        """The chords that are remembered. The chord network takes the first for the start of a song."""
+        chords = list(self._chords)
+        if len(chords) < RECALLED_CHORDS:
+            return chords
+        start_s = count.next_beat(chords[len(chords) // 3][TIME], 0).time_s - count.beat_s / 8
+        return [chord for chord in chords if chord[TIME] > start_s]
 
     def hear(self, time_s: float, pitch: int, velocity: int) -> None:
         """Take a note. If the gatherer does not take it, call `close_chord` first."""
@@ -195,6 +202,7 @@ class Ear:
             self._unheard.append(chord)
             watcher.bars.hear(chord)
             return None
+        watcher.is_straight = self._is_straight
         move = watcher.hear(chord, drummer)
         if move and not same_pulse(move, drummer):
             self._known = GRID_MOVED
@@ -202,7 +210,7 @@ class Ear:
 
     def _recount(self, drummer: Count, gap_s: float) -> Count | None:
         found = self.finder.found if self.finder else None
-        if not self.finder or not found or not _is_another_song(found, drummer):
+        if not self.finder or not found or not is_another_song(found, drummer):
             self._recount_s = 0.0
             return None
         self._recount_s += min(gap_s, 1.0) * self.finder.sureness

@@ -35,11 +35,13 @@ _HARMONY = _TOUCH + 16
 _GAPS = _HARMONY + 41
 _ECHOES = _GAPS + 39
 _PHASES = _ECHOES + 32
-_TOLD = _PHASES + 24
+_START = _PHASES + 32
+_TOLD = _START + 11
 FEATURES = _TOLD + 2 + METRES
 
 _CYCLES_A_BEAT = np.array([4, 3, 2, 1, 1 / 2, 1 / 3, 1 / 4])
 _ECHO_BEATS = np.array([0.5, 1, 1.5, 2, 3, 4, 6, 8])
+_START_BEATS = np.array([1, 2, 3, 4, 8])
 _LOWEST_WITHIN_S = np.array([0.6, 1.5, 4.0])
 
 
@@ -144,7 +146,7 @@ def _describe_echoes(chords: Floats, beat_s: float, out: Floats) -> None:
 
 @kernel
 def _describe_phases(chords: Floats, beat_s: float, out: Floats) -> None:
-    """Where this chord falls in cycles of one to four beats, against earlier weight, bass and change."""
+    """Where this chord falls in cycles of one to four beats, against weight, bass, change and rests."""
     total = 1.0
     for i in range(len(chords) - 1):
         chord = chords[i]
@@ -154,19 +156,35 @@ def _describe_phases(chords: Floats, beat_s: float, out: Floats) -> None:
         fade = math.exp(-beats / 7)
         length = min((chords[i + 1, TIME] - chord[TIME]) / beat_s, 1.5)
         total += fade * length
+        rest = min((chord[TIME] - chords[i - 1, TIME]) / beat_s, 3.0) if i else 0.0
         for cycle in range(4):
             angle = 2 * math.pi * beats / (cycle + 1)
             for axis, share in enumerate((fade * math.cos(angle), fade * math.sin(angle))):
-                at = 6 * cycle + 3 * axis
+                at = 8 * cycle + 4 * axis
                 out[at] += share * length * math.sqrt(chord[SIZE])
                 out[at + 1] += share * chord[DEPTH]
                 out[at + 2] += share * chord[NOVELTY] ** 2 * 2
-    out[:24] *= 2 / total
+                out[at + 3] += share * rest**2 / 2
+    out[:32] *= 2 / total
 
 
 @kernel
-def describe(chords: Floats, lags: Floats, beat_s: float, metre: int, out: Floats) -> None:
-    """Fill `out` for the last of `chords`. `beat_s` is 0 and `metre` is `UNKNOWN` if they are not known."""
+def _describe_start(age_s: float, beat_s: float, out: Floats) -> None:
+    """Where this chord falls in cycles that began with the first chord, which is mostly beat one."""
+    beats = age_s / beat_s
+    fade = 1.5 * math.exp(-((beats / 24) ** 2))
+    for i in range(len(_START_BEATS)):
+        out[2 * i] = fade * math.cos(2 * math.pi * beats / _START_BEATS[i])
+        out[2 * i + 1] = fade * math.sin(2 * math.pi * beats / _START_BEATS[i])
+    out[10] = 2 * math.exp(-max(age_s, 0.0) / 5)
+
+
+@kernel
+def describe(chords: Floats, lags: Floats, first_s: float, beat_s: float, metre: int, out: Floats) -> None:
+    """Fill `out` for the last of `chords`. `beat_s` is 0 and `metre` is `UNKNOWN` if they are not known.
+
+    `first_s` is the time of the first chord of all.
+    """
     out[:] = 0.0
     _describe_touch(chords, out[_TOUCH:])
     _describe_harmony(chords, out[_HARMONY:])
@@ -180,5 +198,6 @@ def describe(chords: Floats, lags: Floats, beat_s: float, metre: int, out: Float
     _describe_gaps(chords, beat_s, out[_GAPS:])
     _describe_echoes(chords, beat_s, out[_ECHOES:])
     _describe_phases(chords, beat_s, out[_PHASES:])
+    _describe_start(chords[-1, TIME] - first_s, beat_s, out[_START:])
     for i in range(FEATURES):
         out[i] = min(max(out[i], -4.0), 4.0)

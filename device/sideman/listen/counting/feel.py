@@ -52,6 +52,11 @@ class FeelListener:
             if max(straight, 1 - straight) > SURE or self._heard_s > LATEST_S:
                 self.decide()
 
+    def hold(self, feel: Feel) -> None:
+        """Take this feel, whatever is heard."""
+        self.feel = feel
+        self._may_change = False
+
     def decide(self) -> None:
         """Decide now, on what has been heard."""
         kind = max((SHUFFLE, JAZZ, TRIPLETS), key=lambda each: self._chances[each])

@@ -23,15 +23,17 @@ from sideman.listen.counting.places import (
     PLACES,
     ROWS,
     SLOTS,
+    THREE,
+    TWO,
     UNKNOWN,
 )
 from sideman.listen.tempo.model import Floats
 
 FEWEST_CHORDS = 6
-STEADY_S = 2.0  # for which the pulse must have held
-MOST_OUT_OF_TIME = 0.15
-ASKED_AT_S = (3.0, 6.0, 8.5)
-ASKED = (0.8, 0.5, 0.12)  # how sure it must be of the place in the bar, that long into playing in time
+STEADY_S = 1.5  # for which the pulse must have held
+MOST_OUT_OF_TIME = 0.18
+ASKED_AT_S = (3.0, 5.0, 7.0)
+ASKED = (0.75, 0.42, 0.1)  # how sure it must be of the place in the bar, that long into playing in time
 MEMORY_S = 1.2
 
 _OTHER_METRES = 0.03
@@ -67,6 +69,19 @@ def same_pulse(one: Count, other: Count) -> bool:
         return False
     apart_s = (one.next_beat(one.time_s).time_s - other.next_beat(one.time_s).time_s) % shorter_s
     return min(apart_s, shorter_s - apart_s) < max(0.07, 0.12 * shorter_s)
+
+
+def is_another_song(found: Count, drummer: Count) -> bool:
+    """Whether the tempo or metre differs, so that the drummer's bars cannot go with the playing."""
+    octaves = math.log2(found.beat_s / drummer.beat_s)
+    metres = {found.metre, drummer.metre}
+    if metres == {TWO, FOUR}:  # 6/8 and 12/8
+        return abs(octaves) > 0.12
+    if metres == {TWO, THREE}:  # a bar of 6/8 is two of a fast waltz
+        return abs(abs(octaves) - math.log2(3)) > 0.12
+    if len(metres) > 1:
+        return True
+    return abs(octaves - round(octaves)) > 0.12 or abs(octaves) > (1.5 if found.metre == FOUR else 0.5)
 
 
 class Finder:

@@ -1,8 +1,8 @@
 """Keeps weighing the player's count against the drummer's, and says when to move.
 
-Two things can be wrong. The pulse is, after a hesitation or from a tempo set badly: the chord network hears
-that. Or the pulse is right and the bar line is some beats out: the bar network hears that, with the chord
-network's help. Doubt must build over several beats, so a pushed chord or a syncopated bar passes.
+Two things can be wrong. The tempo or the pulse is, after a hesitation or from a tempo set badly: the chord
+network's best count shows that. Or the player is some sixteenths ahead: both networks and the song's own
+precedent vote on that. Doubt must build over several beats, so a pushed chord or a syncopated bar passes.
 """
 
 import math
@@ -10,23 +10,29 @@ import math
 import numpy as np
 
 from sideman.listen.counting.bar_counter import BarCounter
+from sideman.listen.counting.beat_features import STEPS
 from sideman.listen.counting.count import Count
 from sideman.listen.counting.counter import Counter
 from sideman.listen.counting.places import ODD
+from sideman.listen.counting.precedent import REMEMBERED_BEATS, UNSETTLED_BEATS
 from sideman.listen.tempo.model import Floats
 
 PULSE_TOLERATED = 1.3  # log odds against the drummer's pulse that add no doubt
 PULSE_ENOUGH = 11.0  # log odds beyond that, times beats
 BAR_TOLERATED = 1.2  # the same for the bar line
-BAR_ENOUGH = 3.0
-CHORDS_SAY = 0.2  # the chord network's share in the odds on the bar line
-MOST_ODDS = 5.0
+BAR_ENOUGH = 4.5
+CHORDS_SAY = 1.0  # these three are shares in the odds on the bar line
+BARS_SAY = 0.45
+PRECEDENT_SAYS = 3.0
+OFFBEAT_TOLERATED = 0.6  # more, for a move by part of a beat
+SHORTEST_DIVIDED_S = 0.31  # a sixteenth of a shorter beat is too near the player's own looseness
+MOST_ODDS = 5.5
 AFTER_A_STOP = 0.35  # of the usual doubt is enough
 CREDITS = (0.3, 0.65)
 DISTRUST = (1.5, 0.0)  # more is tolerated in a song whose given bar lines the chord network could not hear
 PULSE_CREDITS = (0.4, 0.6, 0.85)
 PUSHED = (3.4, 2.2, 0.0)  # and of the pulse, in one that it could not follow: pushed chords seem a new pulse
-GUESSED = 0.7  # is tolerated of either, while the drummer's own count is only a guess
+GUESSED = 2.3  # is tolerated of a bar line found by ear, where low credit is no reason to stay
 STOP_BEATS = 4.5
 RETURN_BEATS = 8
 _FLOOR = 0.004
@@ -51,13 +57,15 @@ class Watcher:
         self.metre = (metre, beats)
         self.counter = Counter(metre, beats)
         self.bars = BarCounter(metre, beats)
+        self.is_straight = True
+        """Whether the beat divides into sixteenths."""
         self._guessed = guessed
         self._pulse_credit = _Credit()
         self._credit_before_doubt = 0.5
         self._bar_credit = _Credit()
         self._pulse_doubt = 0.0
-        self._bar_doubts = np.zeros(beats)
-        self._chord_odds = np.zeros(beats)
+        self._bar_doubts = np.zeros(beats * STEPS)
+        self._chord_odds = np.zeros(beats * STEPS)
         self._rival: Count | None = None
         self._last_s = math.inf
         self._returned_s = -math.inf
@@ -86,10 +94,10 @@ class Watcher:
             return None
         span_beats = min(gap_beats, 1.0)
         move = self._weigh_pulse(best, drummer, span_beats)
-        if not move and self._pulse_doubt < 2:
-            move = self._weigh_bar(drummer, span_beats, judged_beats)
+        move = move or self._weigh_bar(best, drummer, span_beats, judged_beats)
         if move:
             self._forget_doubts()
+            self.bars.precedent.forget(REMEMBERED_BEATS if self._guessed else UNSETTLED_BEATS)
         return move
 
     def _weigh_pulse(self, best: Count, drummer: Count, span_beats: float) -> Count | None:
@@ -113,8 +121,6 @@ class Watcher:
         return best
 
     def _tolerated_of_pulse(self, best: Count, drummer: Count) -> float:
-        if self._guessed:
-            return GUESSED
         if abs(best.beat_s / drummer.beat_s - 1) < 0.06 and not self._has_returned(drummer):
             return PULSE_TOLERATED + float(np.interp(self._credit_before_doubt, PULSE_CREDITS, PUSHED))
         return PULSE_TOLERATED
@@ -123,9 +129,9 @@ class Watcher:
         """Whether the player has just come back from a stop."""
         return drummer.time_s - self._returned_s < RETURN_BEATS * drummer.beat_s
 
-    def _weigh_bar(self, drummer: Count, span_beats: float, judged_beats: int) -> Count | None:
-        """Each array here has a value for the player being 0, 1, 2 and so on beats ahead."""
-        chances = self._chances_of(drummer) + _FLOOR
+    def _weigh_bar(self, best: Count, drummer: Count, span_beats: float, judged_beats: int) -> Count | None:
+        """Each array here has a value for the player being 0, 1, 2 and so on sixteenths ahead."""
+        chances = self.counter.chances_against(drummer) + _FLOOR
         if not self._bar_doubts.any():
             self._bar_credit.add(chances[0] / chances.sum(), span_beats)
         by_chord = np.log(chances)
@@ -133,7 +139,11 @@ class Watcher:
         if not judged_beats:
             return None
         by_bar = np.log(self.bars.chances_against(drummer) + _FLOOR)
-        odds = np.minimum(by_bar - by_bar[0] + CHORDS_SAY * self._chord_odds, MOST_ODDS)
+        by_precedent = self.bars.precedent_against(drummer)
+        odds = BARS_SAY * (by_bar - by_bar[0]) + CHORDS_SAY * self._chord_odds + PRECEDENT_SAYS * by_precedent
+        odds = np.minimum(odds, MOST_ODDS)
+        is_divided = self.is_straight and drummer.beat_s > SHORTEST_DIVIDED_S
+        odds[np.arange(len(odds)) % STEPS > 0] -= OFFBEAT_TOLERATED if is_divided else np.inf
         tolerated = (
             GUESSED if self._guessed else BAR_TOLERATED + np.interp(self._bar_credit.value, CREDITS, DISTRUST)
         )
@@ -141,10 +151,11 @@ class Watcher:
         ahead = int(self._bar_doubts.argmax())
         if self._bar_doubts[ahead] < BAR_ENOUGH * self._caution(drummer) or odds[ahead] < odds.max():
             return None
-        return drummer.shifted(ahead)
+        moved = drummer.shifted(ahead / STEPS)
+        return best if ahead % STEPS and best.agrees_with(moved) else moved
 
     def _chances_of(self, count: Count) -> Floats:
-        return np.array([self.counter.chance_of(count.shifted(ahead)) for ahead in range(count.beats)])
+        return self.counter.chances_against(count)[::STEPS]
 
     def _caution(self, drummer: Count) -> float:
         caution = 3.0 if drummer.metre == ODD else 1.0  # the networks have heard few of these
