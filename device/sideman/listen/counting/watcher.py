@@ -28,8 +28,11 @@ OFFBEAT_TOLERATED = 0.6  # more, for a move by part of a beat
 SHORTEST_DIVIDED_S = 0.31  # a sixteenth of a shorter beat is too near the player's own looseness
 MOST_ODDS = 5.5
 AFTER_A_STOP = 0.35  # of the usual doubt is enough
-CREDITS = (0.3, 0.65)
+CREDITS = (0.2, 0.55)
 DISTRUST = (1.5, 0.0)  # more is tolerated in a song whose given bar lines the chord network could not hear
+CHORDS_BELIEVED = (0.1, 1.0)  # and that network has less say there
+SWUNG_TOLERATED = 0.8  # more, where phrases often cross the bar line
+OPENING_BEATS = 16  # for which a bar line that was given is believed, while the credit is earned
 PULSE_CREDITS = (0.4, 0.6, 0.85)
 PUSHED = (3.4, 2.2, 0.0)  # and of the pulse, in one that it could not follow: pushed chords seem a new pulse
 GUESSED = 2.3  # is tolerated of a bar line found by ear, where low credit is no reason to stay
@@ -63,6 +66,7 @@ class Watcher:
         self._pulse_credit = _Credit()
         self._credit_before_doubt = 0.5
         self._bar_credit = _Credit()
+        self._judged_beats = 0
         self._pulse_doubt = 0.0
         self._bar_doubts = np.zeros(beats * STEPS)
         self._chord_odds = np.zeros(beats * STEPS)
@@ -136,23 +140,34 @@ class Watcher:
             self._bar_credit.add(chances[0] / chances.sum(), span_beats)
         by_chord = np.log(chances)
         self._chord_odds += span_beats / 2 * (by_chord - by_chord[0] - self._chord_odds)
-        if not judged_beats:
+        self._judged_beats += judged_beats
+        is_opening = not self._guessed and self._judged_beats < OPENING_BEATS
+        if not judged_beats or (is_opening and not self._has_returned(drummer)):
             return None
         by_bar = np.log(self.bars.chances_against(drummer) + _FLOOR)
         by_precedent = self.bars.precedent_against(drummer)
-        odds = BARS_SAY * (by_bar - by_bar[0]) + CHORDS_SAY * self._chord_odds + PRECEDENT_SAYS * by_precedent
+        believed, tolerated = self._stance()
+        odds = BARS_SAY * (by_bar - by_bar[0]) + PRECEDENT_SAYS * by_precedent
+        odds += believed * CHORDS_SAY * self._chord_odds
         odds = np.minimum(odds, MOST_ODDS)
         is_divided = self.is_straight and drummer.beat_s > SHORTEST_DIVIDED_S
         odds[np.arange(len(odds)) % STEPS > 0] -= OFFBEAT_TOLERATED if is_divided else np.inf
-        tolerated = (
-            GUESSED if self._guessed else BAR_TOLERATED + np.interp(self._bar_credit.value, CREDITS, DISTRUST)
-        )
         self._bar_doubts = np.maximum(self._bar_doubts + (odds - tolerated) * min(judged_beats, 2), 0.0)
         ahead = int(self._bar_doubts.argmax())
         if self._bar_doubts[ahead] < BAR_ENOUGH * self._caution(drummer) or odds[ahead] < odds.max():
             return None
         moved = drummer.shifted(ahead / STEPS)
         return best if ahead % STEPS and best.agrees_with(moved) else moved
+
+    def _stance(self) -> tuple[float, float]:
+        """How far the chord network is believed on the bar line, and the log odds that are tolerated."""
+        if self._guessed:
+            return 1.0, GUESSED
+        credit = self._bar_credit.value
+        tolerated = BAR_TOLERATED + float(np.interp(credit, CREDITS, DISTRUST))
+        if not self.is_straight:
+            tolerated += SWUNG_TOLERATED
+        return float(np.interp(credit, CREDITS, CHORDS_BELIEVED)), tolerated
 
     def _chances_of(self, count: Count) -> Floats:
         return self.counter.chances_against(count)[::STEPS]
