@@ -15,6 +15,7 @@ LATEST_S = 10.0
 SURE = 0.85
 WRONG = 0.1  # a feel that has had less than this chance
 WRONG_FOR_S = 10.0  # for this long is changed, once: an introduction can differ from its song
+JAZZ_ODDS = 3.0  # against a shuffle, whose backbeat suits a jazz tune better than comping suits a shuffle
 LEAST_SWING = 0.6
 MOST_SWING = 1.0
 
@@ -60,6 +61,8 @@ class FeelListener:
     def decide(self) -> None:
         """Decide now, on what has been heard."""
         kind = max((SHUFFLE, JAZZ, TRIPLETS), key=lambda each: self._chances[each])
+        if kind == JAZZ and self._chances[JAZZ] < JAZZ_ODDS * self._chances[SHUFFLE]:
+            kind = SHUFFLE
         if self._chances[STRAIGHT] >= 0.5 * self._chances.sum():
             self.feel = Feel(STRAIGHT, 0.0)
         elif kind == TRIPLETS:
