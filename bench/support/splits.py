@@ -52,7 +52,7 @@ CAVEATS = {
     "groove": "the descriptors of MIDI bars were tuned with the whole set in view",
     "performances/pop": f"{_SEEN_PERFORMANCES}, and so were the drummer's dynamics",
     "performances/jazz": _SEEN_PERFORMANCES,
-    "songs/rwc": "a few thresholds for counting were chosen with half of the held-out songs in view",
+    "songs/rwc": "a few thresholds for counting were chosen with the held-out songs in view",
     "recordings/drums": _SEEN_TRACKS,
     "recordings/songs": _SEEN_TRACKS,
     "recordings/band": _SEEN_TRACKS,
