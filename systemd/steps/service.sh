@@ -15,7 +15,8 @@ declare -A PLACES=(
 for file in "${!WEB_PLACES[@]}"; do PLACES[$file]=${WEB_PLACES[$file]}; done
 
 # False while an image is being prepared in a chroot: the service then starts at the first boot.
-is_booted() { [[ -d /run/systemd/system ]]; }
+# A card's init, which runs before systemd, sets the variable. systemctl obeys it too.
+is_booted() { [[ ${SYSTEMD_OFFLINE-} != 1 && -d /run/systemd/system ]]; }
 
 what_plays() {
     if [[ -e $PREFIX/current ]]; then echo "the version that you had is still in use"; else echo "Sideman is not installed"; fi

@@ -46,11 +46,11 @@ def test_a_used_base_gives_a_card_with_no_password_or_key(tmp_path):
 
 @pytest.mark.parametrize(("status", "is_ended"), [(0, True), (1, False)])
 def test_an_upgrade_that_lost_its_power_goes_back_at_the_next_boot(tmp_path, status, is_ended):
-    fill(tmp_path, {"old/systemd/install.sh": f'#!/bin/sh\necho "old $1"; exit {status}'})
+    fill(tmp_path, {"old/systemd/install.sh": f'#!/bin/sh\necho "old $1 $SYSTEMD_OFFLINE"; exit {status}'})
     script = 'source "$1"; NOTES=$2; sync() { :; }; end_interrupted_upgrade "$2"'
     assert shell(script, CARD / "card.sh", tmp_path) == ""
     (tmp_path / "fallback").symlink_to("old")
-    assert shell(script, CARD / "card.sh", tmp_path).startswith("old --use")
+    assert shell(script, CARD / "card.sh", tmp_path).startswith("old --use 1")
     assert (tmp_path / "fallback").exists() != is_ended == (tmp_path / "messages").exists()
 
 

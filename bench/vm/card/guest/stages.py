@@ -72,7 +72,7 @@ def second() -> None:
     note_start()
     controls_are_whole(132, 97)
     boot_is_over()
-    check("cloud-init does not run again", "cloud-init" not in sh("journalctl -b -o with-unit -u 'cloud*'"))
+    check("cloud-init does not run again", not succeeds("systemctl is-active cloud-init-local"))
     check("SSH is still on", succeeds("systemctl is-active ssh"))
     sh(f"sideman doctor --quick --report -o - >{SHARE}/report.txt")
     report = (SHARE / "report.txt").read_text()

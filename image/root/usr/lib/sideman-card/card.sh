@@ -28,7 +28,7 @@ seed_digest() { cat "$BOOT/meta-data" "$BOOT/user-data" "$BOOT/network-config" 2
 # The link is there while a new release is on trial, so the power was cut before that release had started.
 end_interrupted_upgrade() {
     [ -L "$1/fallback" ] || return 0
-    "$1/fallback/systemd/install.sh" --use || return 0
+    SYSTEMD_OFFLINE=1 "$1/fallback/systemd/install.sh" --use || return 0
     rm "$1/fallback"
     sync
     note "The upgrade did not finish, so the old version is back"
