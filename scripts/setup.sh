@@ -10,6 +10,7 @@ venv=${VENV:-.venv}
 packages=(g++ pkg-config python3-dev python3-venv libasound2-dev hydrogen-data)
 case " $* " in *" test "* | *" bench "*)
     packages+=(jackd2 libjack-jackd2-dev libasound2-plugins alsa-utils ffmpeg hydrogen-drumkits sonic-pi-samples)
+    packages+=(avldrums.lv2-soundfont)
     ;;
 esac
 case " $* " in *" test "*) packages+=(ableton-link-utils chromium iproute2 shellcheck) ;; esac
