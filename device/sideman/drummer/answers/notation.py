@@ -72,7 +72,10 @@ def parse_chart(text: str, name: str = "chart") -> Chart:
     starts: list[float] = []
     chords: list[int] = []
     bars = 0
-    for where, words in bars_in(_lines(text, name)):
+    written = list(bars_in(_lines(text, name)))
+    if not any(words for _, words in written):
+        return Chart((), (), 0)
+    for where, words in written:
         if not words:
             words = [HOLD] if chords else [_NO_CHORD[0]]
         for number, word in enumerate(words):
