@@ -91,8 +91,7 @@ def run(
             print(launch.check(options))
             return
         daemon = launch.prepare(options, play, seconds, wait)
-    with daemon:
-        daemon.run()
+    launch.run_to_end(daemon)
 
 
 def _room(text: str | None) -> float | None:

@@ -1,6 +1,7 @@
-"""The two things that `sideman run` does with its options: make a daemon, or only check that it could."""
+"""What `sideman run` does with its options: make a daemon and run it, or only check that it could."""
 
 import dataclasses
+import faulthandler
 import logging
 from pathlib import Path
 
@@ -15,6 +16,9 @@ from sideman.drivers.systemd import is_service
 from sideman.drummer.engine import Engine
 from sideman.drummer.events import Control, Midi
 from sideman.dsp.sounds import RATE
+
+CLOSING_SECONDS = 12.0
+_STANDARD_ERROR = 2
 
 _log = logging.getLogger(__name__)
 
@@ -44,6 +48,22 @@ def prepare(options: RunOptions, play: Path | None, seconds: float | None, wait:
             complaints=complaints,
             read_settings=lambda: read_settings(options, forgiving=True),
         )
+
+
+def run_to_end(daemon: Daemon) -> None:
+    """Run a daemon, and end the process if closing it takes longer than `CLOSING_SECONDS`.
+
+    A driver can hang as it closes, and may hold the GIL meanwhile, so the timer is faulthandler's. It prints
+    where each thread was. The controls and the gig are saved before any driver is closed.
+    """
+    try:
+        with daemon:
+            try:
+                daemon.run()
+            finally:
+                faulthandler.dump_traceback_later(CLOSING_SECONDS, exit=True, file=_STANDARD_ERROR)
+    finally:
+        faulthandler.cancel_dump_traceback_later()
 
 
 def check(options: RunOptions) -> str:
