@@ -263,6 +263,7 @@ RENAMED_ATTRIBUTES = {
         ("EngineHost", "stage", "assets"),
         ("EngineHost", "next_stage", "next_assets"),
     ],
+    "daemon.engine.remote_host": [("RemoteHost", "stage", "assets")],
     "daemon.live": [("Daemon", "rig", "peripherals")],
     "daemon.stick.data_folder": [("DataFolder", "bench", "work_folder")],
     "drummer.beat_loop": [
