@@ -186,6 +186,7 @@ def test_an_unplugged_keyboard_leaves_no_note_held_and_a_flood_ends_no_song(jack
             piano.send(0x90, 48, 127)
             until(lambda: b"90307f" in b"".join(path.read_bytes() for path in home.glob("gigs/*")))
         until(lambda: "Keyboard unplugged" in box.status()["faults"])
+        until(lambda: b"b07b00" in b"".join(path.read_bytes() for path in home.glob("gigs/*")))
         assert box.status()["state"] == "playing" and box.status()["notes_heard"] < 3000
     assert read_gig(*home.glob("gigs/*")).events[-1].data == bytes([0xB0, 123, 0])
 

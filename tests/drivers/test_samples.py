@@ -60,6 +60,7 @@ def test_a_card_with_its_own_rate_and_depth_plays_at_the_right_pitch(monkeypatch
     class Pcm:
         def __init__(self, *_, periodsize, periods, **__):
             kind = {"access_type": "RW_INTERLEAVED", "card_no": 1, "buffer_size": periodsize * periods}
+            kind["period_size"] = periodsize
             self.info = lambda: {"rate": rate, "format_name": form, "channels": 4, **kind}
             self.polldescriptors, self.drop, self.close = list, list, list
 

@@ -158,6 +158,11 @@ class Keyboard:
                 self.send(0x80, pitch, 0)
 
 
+def _allow_ctrl_c() -> None:
+    """A shell's background job ignores SIGINT, and its children would too."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 class Box:
     """`sideman run` in a process of its own; with `panel`, on mock pins and a mock display.
 
@@ -178,6 +183,7 @@ class Box:
             self.process = subprocess.Popen(
                 [sys.executable, "-m", "tests.support.mock_panel" if panel else module, "run", *arguments],
                 stdin=subprocess.PIPE, stderr=log, cwd=ROOT, text=True, bufsize=1, env=environment_for(tree),
+                preexec_fn=_allow_ctrl_c,
             )  # fmt: skip
         try:
             until(self._answers, patience_seconds)
