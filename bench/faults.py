@@ -3,8 +3,8 @@
 python -m bench.faults [--corpus DIR]
 """
 
+import ctypes
 import os
-import signal
 import socket
 import threading
 import time
@@ -19,6 +19,10 @@ from sideman.drivers.pcm import Recording
 from sideman.dsp.onsets import find_onsets
 from sideman.dsp.sounds import RATE
 from tests.support.jack_rig import Box, Jack, Keyboard, until
+
+PTRACE_DETACH = 17
+PTRACE_SEIZE = 0x4206
+PTRACE_INTERRUPT = 0x4207
 
 
 def wait_for_sound() -> None:
@@ -58,16 +62,25 @@ def card_pulled(jack: Jack, home: Path) -> None:
     report("card back to sound, worst of 3 (s)", max(waits), most=2)
 
 
+def hold_first_thread(pid: int, seconds: float) -> None:
+    """SIGSTOP would also stop JACK's thread in that process, which stands for the card and must run on."""
+    ptrace = ctypes.CDLL(None, use_errno=True).ptrace
+    for request in (PTRACE_SEIZE, PTRACE_INTERRUPT):
+        if ptrace(request, pid, None, None):
+            raise OSError(ctypes.get_errno(), "cannot hold the audio thread")
+    os.waitpid(pid, 0)
+    time.sleep(seconds)
+    ptrace(PTRACE_DETACH, pid, None, None)
+
+
 def stalled(jack: Jack, home: Path) -> None:
-    """The player process is frozen for a while."""
+    """The audio thread is held up for a while."""
     with Box("--audio", "rig", "--bpm", "120", "--style", "rock", "--reactivity", "0") as box:
         player = box.set("play")["player_pid"]
         time.sleep(0.5)
         finish = jack.record(home / "stall.wav", 9)
         time.sleep(4)
-        os.kill(player, signal.SIGSTOP)
-        time.sleep(0.31)
-        os.kill(player, signal.SIGCONT)
+        hold_first_thread(player, 0.31)
         onsets = find_onsets(finish().mean(axis=1), RATE)
         assert box.status()["underruns"] >= 1
     eighth_s = 0.25
