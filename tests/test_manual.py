@@ -142,8 +142,8 @@ def test_the_readmes_figures_are_on_the_page_of_figures():
 def test_the_architecture_names_every_thread_and_the_whole_api():
     code = "".join(path.read_text() for path in ROOT.glob("device/sideman/daemon/**/*.py"))
     threads = re.findall(r'threads\.start\(\s*"(.*?)"', code)
-    assert "audio" in threads
-    assert [name for name in threads if f"| {name} |" not in page("architecture")] == []
+    assert "supervisor" in threads
+    assert [name for name in ("audio", *threads) if f"| {name} |" not in page("architecture")] == []
     assert [name for name in sideman.__all__ if f"`sideman.{name}`" not in page("architecture")] == []
 
 
