@@ -28,6 +28,7 @@ RECALLED_NOTES = 40
 RECALLED_CHORDS = 96
 RECALLED_BEATS = 32
 CHORDS_SAY_AT_FIRST = 1.0  # the chord network's say in the first bar line, against the bar network's 1
+LEAST_PITCH_CLASSES = 4  # in the recent notes, for them to have harmony
 CATCH_UP = 6  # earlier chords that a new watcher hears with each new one, which keeps every step short
 RECOUNT_S = 1.5  # times the finder's sureness, for which it must hear another tempo or metre
 
@@ -203,6 +204,7 @@ class Ear:
             watcher.bars.hear(chord)
             return None
         watcher.is_straight = self._is_straight
+        watcher.has_harmony = len({pitch % 12 for _, pitch, _ in self.notes}) >= LEAST_PITCH_CLASSES
         move = watcher.hear(chord, drummer)
         if move and not same_pulse(move, drummer):
             self._known = GRID_MOVED

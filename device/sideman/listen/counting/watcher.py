@@ -32,6 +32,7 @@ CREDITS = (0.12, 0.32)
 DISTRUST = (1.5, 0.0)  # more is tolerated in a song whose given bar lines the chord network could not hear
 CHORDS_BELIEVED = (0.1, 1.0)  # and that network has less say there
 SWUNG_TOLERATED = 0.8  # more, where phrases often cross the bar line
+NO_HARMONY_TOLERATED = 2.6  # and more again, where such phrases are the only evidence
 OPENING_BEATS = 16  # for which a bar line that was given is believed, while the credit is earned
 PULSE_CREDITS = (0.4, 0.6, 0.85)
 PUSHED = (3.4, 2.2, 0.0)  # and of the pulse, in one that it could not follow: pushed chords seem a new pulse
@@ -62,6 +63,8 @@ class Watcher:
         self.bars = BarCounter(metre, beats)
         self.is_straight = True
         """Whether the beat divides into sixteenths."""
+        self.has_harmony = True
+        """Whether the player's notes have pitches enough for a chord to change."""
         self._guessed = guessed
         self._pulse_credit = _Credit()
         self._credit_before_doubt = 0.5
@@ -167,6 +170,8 @@ class Watcher:
         tolerated = BAR_TOLERATED + float(np.interp(credit, CREDITS, DISTRUST))
         if not self.is_straight:
             tolerated += SWUNG_TOLERATED
+            if not self.has_harmony:
+                tolerated += NO_HARMONY_TOLERATED
         return float(np.interp(credit, CREDITS, CHORDS_BELIEVED)), tolerated
 
     def _chances_of(self, count: Count) -> Floats:
