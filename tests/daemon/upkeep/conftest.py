@@ -22,7 +22,7 @@ class FolderBox(Box):
         super().__init__(prefix, home)
         self.told = []
         self.services = []
-        self.drummer = {"state": "stopped", "panel": True, "buttons_down": []}
+        self.drummer = {"state": "stopped", "panel": True, "buttons_down": [], "clock": "fixed", "tempo": 97}
         (prefix / "libraries").mkdir(parents=True)
         (prefix / "current").symlink_to(self.add_release(prefix / "releases/000000000001", SIDEMAN))
 
@@ -48,6 +48,9 @@ class FolderBox(Box):
 
     def status(self):
         return self.drummer
+
+    def set_control(self, name, value):
+        self.drummer = self.drummer | {name: value}
 
     def tell(self, text):
         self.told.append(text)

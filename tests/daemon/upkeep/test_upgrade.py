@@ -155,8 +155,12 @@ def test_only_a_long_press_between_songs_confirms(box, monkeypatch, button, is_d
         box.drummer["buttons_down"] = [button] if is_down(clock.now) else []
         box.drummer["state"] = "playing" if clock.now > starts_at else "stopped"
 
+        if clock.now and is_down(clock.now):
+            box.set_control("clock", "find")
+
     clock.sleep = sleep
     sleep(0)
     monkeypatch.setattr(confirmation, "time", clock)
     assert confirmation.confirm_on_panel(box, "Upgrade?") == is_confirmed
+    assert not is_confirmed or box.drummer["clock"] == "fixed"
     assert box.told[0] == "Upgrade? Hold TAP for 3 s"

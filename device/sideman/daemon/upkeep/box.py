@@ -87,6 +87,10 @@ class Box:
         with suppress(SidemanError):
             ask({"do": "message", "text": text[:200]})
 
+    def set_control(self, name: str, value: float | str) -> None:
+        with suppress(SidemanError):
+            ask({"do": "set", "control": name, "value": value})
+
     def is_playing(self) -> bool:
         return self.status().get("state", "stopped") != "stopped"
 

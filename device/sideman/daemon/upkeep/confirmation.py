@@ -11,6 +11,8 @@ from sideman.daemon.upkeep.box import Box
 BUTTON = "TAP"
 HOLD_SECONDS = 3.0
 PATIENCE_SECONDS = 60.0
+_MOVED_BY_BUTTON = ("clock", "tempo")
+"""The drummer hears the long press too, so these are put back."""
 _POLL_SECONDS = 0.1
 _REMIND_SECONDS = 5.0
 
@@ -18,7 +20,8 @@ _REMIND_SECONDS = 5.0
 def confirm_on_panel(box: Box, question: str) -> bool:
     """Whether the button was pressed and held after the question was shown. Starting a song says no."""
     box.wait_for_rest()
-    if not box.status().get("panel"):
+    before = box.status()
+    if not before.get("panel"):
         raise SidemanError("it must be confirmed on the panel, and no panel answers")
     deadline = time.monotonic() + PATIENCE_SECONDS
     remind_at = 0.0
@@ -33,6 +36,8 @@ def confirm_on_panel(box: Box, question: str) -> bool:
         if BUTTON not in status.get("buttons_down", ()):
             up_at = now
         elif up_at is not None and now - up_at >= HOLD_SECONDS:
+            for control in _MOVED_BY_BUTTON:
+                box.set_control(control, before[control])
             return True
         time.sleep(_POLL_SECONDS)
     return False
