@@ -37,6 +37,11 @@ def boot_is_over() -> None:
     check("no service has failed", not failed, failed)
 
 
+def is_stopping() -> bool:
+    """The drummer itself stays until this stage has ended, so systemd is asked."""
+    return soon(lambda: time.sleep(0.5) or sh("systemctl is-system-running || true") == "stopping", 90)
+
+
 def imagers_choices() -> None:
     check("Imager's host name is set", sh("uname -n") == "stagebox")
     check("its user has its key", succeeds("grep -q ssh-ed25519 /home/player/.ssh/authorized_keys"))

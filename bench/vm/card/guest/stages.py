@@ -14,6 +14,7 @@ from card_checks import (
     cut_while_saving,
     imagers_choices,
     is_ready,
+    is_stopping,
     message_comes,
     note_start,
     set_options,
@@ -26,7 +27,6 @@ from hardware import (
     ask,
     check,
     page_needs_key,
-    process,
     record,
     sh,
     soon,
@@ -99,7 +99,7 @@ def restore() -> None:
     check("its address is on the boot partition", key in Path("/boot/firmware/sideman-page.txt").read_text())
     keep_journal()
     sh("setpriv --reuid sideman --regid sideman --init-groups --no-new-privs systemctl poweroff")
-    check("the drummer's user may switch the box off", soon(lambda: not process()))
+    check("the drummer's user may switch the box off", is_stopping())
 
 
 def settle() -> None:

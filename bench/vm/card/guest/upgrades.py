@@ -3,7 +3,15 @@
 import time
 from pathlib import Path
 
-from card_checks import Stick, boot_is_over, controls_are_whole, is_ready, message_comes, set_options
+from card_checks import (
+    Stick,
+    boot_is_over,
+    controls_are_whole,
+    is_ready,
+    is_stopping,
+    message_comes,
+    set_options,
+)
 from hardware import ask, check, process, sh, soon, status
 from runner import cut_the_power, keep_journal
 
@@ -92,5 +100,4 @@ def after_cut_upgrade() -> None:
     check("the display says so", "did not finish" in status()["message"], status()["message"])
     keep_journal()
     set_options("DAC = HiFiBerry-DAC\r\n")
-    is_stopping = soon(lambda: time.sleep(0.5) or sh("systemctl is-system-running || true") == "stopping", 90)
-    check("a changed option restarts the box", is_stopping)
+    check("a changed option restarts the box", is_stopping())
