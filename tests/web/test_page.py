@@ -77,6 +77,7 @@ def field(page, label):
 
 def go_to(page, tab):
     page.get_by_role("link", name=tab, exact=True).click()
+    expect(page.get_by_role("heading", name=tab, exact=True, level=1)).to_be_attached()
 
 
 def becomes(read, **wanted):
