@@ -16,6 +16,7 @@ from bench.support.splits import print_caveat
 from sideman.drummer.offline.input import PlayerInput
 from sideman.drummer.setup.assets import Assets
 from sideman.dsp.sounds import RATE
+from sideman.solver.constraints import Continuity, Distance
 
 KICK = 36
 SNARES = (37, 38, 40)
@@ -79,7 +80,7 @@ def solos(played: Played, player: PlayerInput) -> tuple[float, float, float]:
 def descriptors_alone(assets: Assets) -> str:
     """The baseline: the default personality with nothing but its distances and continuities."""
     default = assets.personalities["default"]
-    plain = tuple(each for each in default.constraint if each.group != "fixed")
+    plain = tuple(each for each in default.constraint if isinstance(each, Distance | Continuity))
     assets.personalities["plain"] = replace(default, constraint=plain)
     return "plain"
 
