@@ -167,6 +167,14 @@ def test_with_no_advice_the_engine_plays_the_beats_that_these_tests_see(monkeypa
     assert [beat.beat for beat in beats] == [1, 2, 3, 4] * 8
 
 
+@pytest.mark.parametrize("bpm", [90, 140])
+def test_a_long_pushed_passage_does_not_move_the_bar_line(bpm):
+    music = piece([EIGHTHS] * 4 + [PUSHED] * 12, bpm=bpm)
+    events = [midi(time_s, 0x90, int(pitch), 80) for time_s, pitch, _ in music.notes]
+    beats = play(events, music.beats[-1] + 0.2, clock="follow", tempo=bpm).beats
+    assert [beat.beat for beat in beats] == [1, 2, 3, 4] * 16
+
+
 def test_advice_that_nearly_agrees_is_met_half_way():
     def next_beat_s(advice):
         follower = Follower(120, 4, 0.0)

@@ -25,6 +25,8 @@ CHORDS_SAY = 1.0  # these three are shares in the odds on the bar line
 BARS_SAY = 0.45
 PRECEDENT_SAYS = 3.0
 OFFBEAT_TOLERATED = 0.6  # more, for a move by part of a beat
+GAP_BEATS = 1.3  # a player cannot slip by part of a beat without leaving a gap as long as this
+AFTER_A_GAP_BEATS = 48
 SHORTEST_DIVIDED_S = 0.31  # a sixteenth of a shorter beat is too near the player's own looseness
 MOST_ODDS = 5.5
 AFTER_A_STOP = 0.35  # of the usual doubt is enough
@@ -76,6 +78,7 @@ class Watcher:
         self._rival: Count | None = None
         self._last_s = math.inf
         self._returned_s = -math.inf
+        self._upset_s = -math.inf
         self._trusted_until_s = -math.inf
 
     def trust(self, until_s: float) -> None:
@@ -92,6 +95,8 @@ class Watcher:
             return None
         gap_beats = max(drummer.time_s - self._last_s, 0.0) / drummer.beat_s
         self._last_s = drummer.time_s
+        if gap_beats > GAP_BEATS:
+            self._upset_s = drummer.time_s
         if gap_beats > STOP_BEATS:
             self._returned_s = drummer.time_s
             self._forget_doubts()
@@ -103,6 +108,7 @@ class Watcher:
         move = self._weigh_pulse(best, drummer, span_beats)
         move = move or self._weigh_bar(best, drummer, span_beats, judged_beats)
         if move:
+            self._upset_s = drummer.time_s
             self._forget_doubts()
             self.bars.precedent.forget(REMEMBERED_BEATS if self._guessed else UNSETTLED_BEATS)
         return move
@@ -129,6 +135,8 @@ class Watcher:
 
     def _tolerated_of_pulse(self, best: Count, drummer: Count) -> float:
         if abs(best.beat_s / drummer.beat_s - 1) < 0.06 and not self._has_returned(drummer):
+            if not self._may_have_slipped(drummer):
+                return math.inf
             return PULSE_TOLERATED + float(np.interp(self._credit_before_doubt, PULSE_CREDITS, PUSHED))
         return PULSE_TOLERATED
 
@@ -154,13 +162,18 @@ class Watcher:
         odds += believed * CHORDS_SAY * self._chord_odds
         odds = np.minimum(odds, MOST_ODDS)
         is_divided = self.is_straight and drummer.beat_s > SHORTEST_DIVIDED_S
-        odds[np.arange(len(odds)) % STEPS > 0] -= OFFBEAT_TOLERATED if is_divided else np.inf
+        may_be_off_the_beat = is_divided and self._may_have_slipped(drummer)
+        odds[np.arange(len(odds)) % STEPS > 0] -= OFFBEAT_TOLERATED if may_be_off_the_beat else np.inf
         self._bar_doubts = np.maximum(self._bar_doubts + (odds - tolerated) * min(judged_beats, 2), 0.0)
         ahead = int(self._bar_doubts.argmax())
         if self._bar_doubts[ahead] < BAR_ENOUGH * self._caution(drummer) or odds[ahead] < odds.max():
             return None
         moved = drummer.shifted(ahead / STEPS)
         return best if ahead % STEPS and best.agrees_with(moved) else moved
+
+    def _may_have_slipped(self, drummer: Count) -> bool:
+        """A player who gave the beat and has played on without a gap is pushing, and is still on it."""
+        return self._guessed or drummer.time_s - self._upset_s < AFTER_A_GAP_BEATS * drummer.beat_s
 
     def _stance(self) -> tuple[float, float]:
         """How far the chord network is believed on the bar line, and the log odds that are tolerated."""
