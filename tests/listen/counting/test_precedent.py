@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from sideman.listen.counting.beat_features import PER_STEP, STEPS
-from sideman.listen.counting.precedent import Precedent
+from sideman.listen.counting.precedent import Precedent, _compare
 
 FIGURE = np.array([0, 0, 1, 0, 0, 0, 1, 1, 0, 1, 0, 0, 1, 0, 1, 0])
 
@@ -31,3 +31,13 @@ def test_it_has_no_opinion_once_the_count_is_known_to_have_been_wrong():
     precedent.forget()
     precedent.hear(np.ones(STEPS * PER_STEP), 1)
     assert not precedent.odds.any()
+
+
+def test_the_extra_beats_of_a_long_bar_are_no_precedent(monkeypatch):
+    """The plain Python of the kernel raises where the compiled one would write outside its array."""
+    monkeypatch.setattr("sideman.listen.counting.precedent._compare", _compare.py_func)
+    precedent = Precedent(4)
+    for beat in [*range(7), *list(range(4)) * 5]:
+        precedent.hear(np.ones(STEPS * PER_STEP), beat)
+    assert len(set(precedent.odds)) == 1
+    assert precedent.odds.all()

@@ -48,7 +48,10 @@ class Precedent:
         self._steps[:-STEPS] = self._steps[STEPS:]
         self._steps[-STEPS:] = features[: STEPS * PER_STEP].reshape(STEPS, PER_STEP) * _WEIGHTS
         self._places[:-STEPS] = self._places[STEPS:]
-        self._places[-STEPS:] = _UNKNOWN if beat is None else beat * STEPS + np.arange(STEPS)
+        if beat is not None and 0 <= beat * STEPS < len(self.odds):
+            self._places[-STEPS:] = beat * STEPS + np.arange(STEPS)
+        else:  # also the extra beats of a long bar, which have no place in the usual one
+            self._places[-STEPS:] = _UNKNOWN
         least = np.full(len(self.odds), np.inf)
         _compare(self._steps, self._places, self._differences, least)
         self.odds = -np.log(least + _ALIKE) if np.isfinite(least).all() else np.zeros(len(least))
