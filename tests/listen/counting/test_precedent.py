@@ -37,7 +37,8 @@ def test_the_extra_beats_of_a_long_bar_are_no_precedent(monkeypatch):
     """The plain Python of the kernel raises where the compiled one would write outside its array."""
     monkeypatch.setattr("sideman.listen.counting.precedent._compare", _compare.py_func)
     precedent = Precedent(4)
-    for beat in [*range(7), *list(range(4)) * 5]:
+    for beat in range(7):
         precedent.hear(np.ones(STEPS * PER_STEP), beat)
-    assert len(set(precedent.odds)) == 1
-    assert precedent.odds.all()
+    for number, steps in enumerate(np.tile(FIGURE, 8).reshape(-1, STEPS)):
+        precedent.hear(np.repeat(steps, PER_STEP), number % 4)
+    assert precedent.odds.argmax() == 3 * STEPS
