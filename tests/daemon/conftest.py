@@ -37,7 +37,7 @@ def jack(private, home):
     if not has_jack():
         pytest.skip("needs jackd, and python-rtmidi built with JACK")
     (home / "sideman.toml").write_text('[midi]\napi = "jack"\n[display]\nenabled = false\n')
-    with Jack() as server:
+    with Jack(synchronous=True) as server:
         yield server
 
 

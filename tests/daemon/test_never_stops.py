@@ -1,4 +1,4 @@
-"""`sideman run` on JACK's dummy driver, recorded while its processes are frozen and killed."""
+"""`sideman run`, recorded while its processes are frozen and killed."""
 
 import os
 import signal
@@ -64,13 +64,24 @@ def test_a_midi_pedal_stops_the_drums_while_the_engine_is_frozen(stage):
     assert audio[pressed - RATE // 2 : pressed].any() and not audio[pressed + RATE :].any()
 
 
-def test_sound_is_back_within_a_second_of_the_player_process_dying(stage):
-    with Recorder("Tape") as tape:
-        player = stage.set("play")["player_pid"]
-        tape.wait(RATE)
+def test_sound_comes_back_on_the_grid_when_the_player_process_dies(private, home):
+    """On a card that is a file, as JACK stalls when a client dies. `bench/takeover.py` times the gap."""
+
+    def tape():
+        frames = np.fromfile(private / "tape.raw", np.int16)[::2]
+        return frames.astype(np.float32) / 2**15
+
+    one_bar.save_one_bar(home)
+    (home / "sideman.toml").write_text(one_bar.SETTINGS + 'midi.api = "none"\naudio.periods = 16\n')
+    with Box("--audio", "tape", "--bpm", str(BPM)) as box:
+        player = box.set("play")["player_pid"]
+        until(lambda: tape().any())
         os.kill(player, signal.SIGKILL)
-        killed = tape.frames
-        tape.wait(2 * RATE)
-    attacks = one_bar.attacks_of(tape.audio())
-    assert attacks[attacks > killed + RATE // 20][0] < killed + RATE
-    assert stage.status()["player_pid"] != player
+        until(lambda: box.status()["player_pid"] != player)  # the new process has begun the file again
+        until(lambda: len(tape()) > 3 * RATE, 30, 0.1)
+        assert box.status()["state"] == "playing"
+    audio = tape()[RATE // 2 :]
+    attacks = one_bar.attacks_of(audio)
+    attacks = attacks[(attacks > RATE // 10) & (attacks < len(audio) - RATE // 10)]
+    assert len(attacks) >= 10 and np.abs(np.diff(attacks) - EIGHTH_FRAMES).max() < RATE // 1000
+    assert one_bar.pattern_of(audio, attacks) in one_bar.BAR_PATTERN * len(attacks)

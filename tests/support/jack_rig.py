@@ -46,7 +46,8 @@ def has_jack() -> bool:
 
 def private_environment(folder: Path) -> dict[str, str]:
     """Variables that keep a daemon away from this machine's own sound, MIDI and data."""
-    (folder / "alsa.conf").write_text(_ALSA)
+    tape = f'pcm.tape {{ type file; slave.pcm null; format raw; file "{folder / "tape.raw"}" }}\n'
+    (folder / "alsa.conf").write_text(_ALSA + tape)
     return {
         "ALSA_CONFIG_PATH": str(folder / "alsa.conf"),
         "JACK_DEFAULT_SERVER": f"sideman-{secrets.token_hex(4)}",
@@ -83,12 +84,15 @@ def punctual() -> Iterator[None]:
 
 
 class Jack:
-    """The server named in the environment. Stopping it is pulling the card out."""
+    """The server named in the environment. Stopping it is pulling the card out.
 
-    def __init__(self, rate: int = 48_000) -> None:
+    A `synchronous` server waits for a slow client, so no client misses a period or a MIDI message, however
+    busy the machine is. It also waits for a client that has been killed, so kill none.
+    """
+
+    def __init__(self, rate: int = 48_000, synchronous: bool = False) -> None:
         self.rate = rate
-        self.synchronous = False
-        """Set before `start`. The server then waits for a slow client, so that no client misses a period."""
+        self.synchronous = synchronous
 
     def __enter__(self) -> "Jack":
         self.start()

@@ -36,7 +36,7 @@ def shared(tmp_path_factory):
         folder.mkdir()
         (folder / "sideman.toml").write_text('midi.api = "jack"\nsong.kit = "synth"\nsong.clock = "fixed"\n')
         (folder / "setlist.toml").write_text(SETLIST)
-        with Jack(), Box("--audio", "null") as box, Server() as server, chromium() as browser:
+        with Jack(synchronous=True), Box("--audio", "null") as box, Server() as server, chromium() as browser:
             yield SimpleNamespace(home=folder, box=box, server=server, browser=browser)
 
 
