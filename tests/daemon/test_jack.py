@@ -1,6 +1,7 @@
 """`sideman run` through the real ALSA and MIDI libraries, on JACK's dummy driver."""
 
 import itertools
+import threading
 import time
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from sideman.drivers.pcm import Playback
 from sideman.drivers.pins import JACKS
 from sideman.dsp.sounds import RATE
 from tests.support.jack_recorder import Recorder
-from tests.support.jack_rig import Box, Keyboard, punctual, until
+from tests.support.jack_rig import PERIOD_FRAMES, Box, Keyboard, punctual, until
 
 
 def open_files():
@@ -43,7 +44,9 @@ def test_the_drummer_follows_the_keyboard_as_far_as_the_pot_says(jack, tmp_path)
         until(lambda: box.status()["state"] == "count-in")
         box.touch(JACKS["FOOTSWITCH"], 0)
         deaf, following = response(0), response(1)
-        assert box.status()["notes_heard"] == 2 * (6 + 24 * 4)
+        played = 2 * (6 + 24 * 4)
+        until(lambda: box.status()["notes_heard"] >= played)  # the last chord may still be on its way
+        assert box.status()["notes_heard"] == played
     assert abs(deaf) < 4 and following > 8, (deaf, following)
 
 
@@ -103,9 +106,6 @@ def test_midi_clock_in_and_a_midi_pedal(jack, home):
 
 def test_clock_and_strokes_go_out_in_time_with_the_audio(jack, home):
     (home / "sideman.toml").write_text('midi = {api = "jack", outputs = ["module"]}\nsong.kit = "synth"')
-    jack.stop()
-    jack.synchronous = True
-    jack.start()
     with Recorder("Module") as module, Box("--audio", "rig", "--bpm", "150") as box:
         until(lambda: box.status()["midi_outputs"] == ["Module:in"])
         marks = []
@@ -170,6 +170,36 @@ def test_200_replugs_leak_no_client_and_each_one_is_heard(jack):
     assert jack.ports() == clients and open_files() <= descriptors
     ports.close()
     assert not [port for port in jack.ports() if "Sideman" in port]
+
+
+def test_jack_does_not_wait_for_a_slow_hearer_and_each_port_is_heard_by_its_name(jack):
+    heard = []
+    may_hear = threading.Event()
+
+    def hear(messages, _):
+        may_hear.wait(20)
+        heard.extend(message[1:] for message in messages)
+
+    ports = MidiPorts("jack")
+    ports.deliver_to(hear)
+    with Keyboard() as piano, Recorder("Tape") as tape:
+        ports.scan()
+        for pitch in range(20):
+            piano.send(0x90, pitch, 99)
+            tape.wait(2 * PERIOD_FRAMES)
+        assert not heard
+        may_hear.set()
+        until(lambda: len(heard) == 20)
+    assert heard == [(piano.name, [0x90, pitch, 99]) for pitch in range(20)]
+    assert ports.scan() == [piano.name]
+    with Keyboard("Organ") as organ, Recorder("Tape") as tape:
+        ports.scan()
+        tape.wait(2 * PERIOD_FRAMES)
+        for message in ([0xF0, 1, 2, 3, 0xF7], [0xF8], [0xC0, 5]):
+            organ.send(*message)
+        until(lambda: len(heard) == 22)
+    assert heard[20:] == [(organ.name, [0xF8]), (organ.name, [0xC0, 5])]
+    ports.close()
 
 
 def test_an_unplugged_keyboard_leaves_no_note_held_and_a_flood_ends_no_song(jack, home):

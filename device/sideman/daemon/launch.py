@@ -68,11 +68,13 @@ def run_to_end(daemon: Daemon) -> None:
 
 def check(options: RunOptions) -> str:
     """Compile what a gig may come to need, play a few bars without sound, and say what was loaded."""
+    from sideman.drivers import jack_listener
     from sideman.listen.audio import listener
 
     settings, _ = read_settings(options, forgiving=False)
     assets = load_for_gig(settings, forgiving=False, **options.song)
     listener.warm_up()
+    jack_listener.warm_up()
     warm_up()
     for fault in assets.faults:
         _log.warning("%s", fault)

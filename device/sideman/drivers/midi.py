@@ -1,6 +1,6 @@
 """Reads from and sends to MIDI ports through python-rtmidi.
 
-Input is either polled, or delivered by RtMidi's own thread as each message comes.
+Input is either polled, or delivered on a thread for each port as each message comes.
 """
 
 import os
@@ -13,6 +13,7 @@ from typing import Any
 
 import rtmidi
 
+from sideman.drivers.jack_listener import JackListener
 from sideman.drivers.midi_links import Links
 from sideman.drivers.midi_wiring import AlsaWiring, JackWiring, Wiring
 
@@ -99,6 +100,9 @@ class MidiPorts:
 
     def deliver_to(self, hear: Callable[[list[tuple[float, str, list[int]]], float], None]) -> None:
         """From the next `scan` on, call `hear` at once with what `poll` would give, and the time."""
+        if isinstance(self._wiring, JackWiring):
+            self._in.delete()
+            self._in = Links(JackListener, self._in.prefix, self._wiring)
 
         def deliver(received: tuple[list[int], float], name: str) -> None:
             now = time.monotonic()

@@ -31,7 +31,7 @@ class Links:
 
     def __init__(self, make: Callable[[str], Any], prefix: str, wiring: Wiring) -> None:
         self._make = make
-        self._prefix = prefix
+        self.prefix = prefix
         self._wiring = wiring
         self._spare = [self._new(1)]
         self._lister = self._spare[0].client  # under JACK, a client of its own would wake for every period
@@ -44,7 +44,7 @@ class Links:
         """For inputs: RtMidi's callback, which is also given the port's name."""
 
     def _new(self, number: int) -> Link:
-        name = f"{self._prefix} {number}"
+        name = f"{self.prefix} {number}"
         return Link(self._make(name), name)
 
     def scan(self, wanted: Callable[[str], bool]) -> list[str]:

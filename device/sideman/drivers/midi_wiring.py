@@ -4,10 +4,11 @@ RtMidi is never told of an unplug. A keyboard that is put straight back has its 
 connection, so only the sequencer itself can tell.
 """
 
-import ctypes
 import re
 from pathlib import Path
 from typing import Protocol
+
+from sideman.drivers.jack_client import library, open_client
 
 ALSA_CLIENTS = Path("/proc/asound/seq/clients")
 
@@ -33,20 +34,12 @@ class AlsaWiring:
 class JackWiring:
     """Raises OSError if there is no JACK library or no server."""
 
-    _NO_START_SERVER = 1
-
     def __init__(self, name: str) -> None:
-        jack = ctypes.CDLL("libjack.so.0")
-        self._jack = jack
-        jack.jack_client_open.restype = ctypes.c_void_p
-        jack.jack_port_by_name.restype = ctypes.c_void_p
-        jack.jack_set_error_function(ctypes.CDLL(None).getpid)  # does nothing: we report failures ourselves
-        self._client = ctypes.c_void_p(jack.jack_client_open(name.encode(), self._NO_START_SERVER, None))
-        if not self._client:
-            raise OSError("no JACK server is running")
+        self._jack = library()
+        self._client = open_client(name)
 
     def is_connected(self, client: str, port: str) -> bool:
-        found = ctypes.c_void_p(self._jack.jack_port_by_name(self._client, f"{client}:{port}".encode()))
+        found = self._jack.jack_port_by_name(self._client, f"{client}:{port}".encode())
         return not found or bool(self._jack.jack_port_connected(found))
 
     def close(self) -> None:
