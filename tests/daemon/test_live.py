@@ -16,6 +16,7 @@ from sideman.corpus.store import save
 from sideman.daemon import supervisor
 from sideman.daemon.control import server
 from sideman.daemon.control.client import ask
+from sideman.daemon.engine import remote_host, worker
 from sideman.daemon.faults import Faults
 from sideman.daemon.storage import reloader
 from sideman.daemon.threads import Threads
@@ -37,6 +38,17 @@ def test_ctl_sets_controls_and_prints_status(daemon, sideman):
     found = json.loads(sideman("ctl", "--json")[1])
     assert (found["tempo"], found["reactivity"], found["state"]) == (96, 0.25, "playing")
     assert "hop" in found["style"] and "96 bpm, fixed" in sideman("ctl", "status")[1]
+
+
+def test_the_status_counts_a_note_that_the_engine_has_not_yet_reported(daemon, monkeypatch):
+    monkeypatch.setattr(worker, "REPORT_FRAMES", 10**9)
+    monkeypatch.setattr(worker, "REPORT_FRAMES_AFTER_A_NOTE", 10**9)
+    monkeypatch.setattr(worker, "STALE_FRAMES", 10**9)
+    monkeypatch.setattr(remote_host, "_CATCH_UP_SECONDS", 30)
+    live = daemon()
+    for notes in (1, 2, 3):
+        live.host.inbox.midi([(time.monotonic(), "piano", [0x90, 60, 80])], time.monotonic())
+        assert status()["notes_heard"] == notes
 
 
 def test_bpm_is_another_name_for_the_tempo_control(daemon, sideman):

@@ -51,6 +51,9 @@ class Host:
         self.poll_midi = ports.poll
         self.send_midi = sender.put
 
+    def catch_up(self) -> None:
+        """Bring `status` up to date with what has been played."""
+
     def prepare(self, assets: Assets) -> None:
         """Do the slow part of a swap beforehand, on the thread that loaded the assets."""
 

@@ -73,7 +73,9 @@ class Commands:
 
     def _carry_out(self, request: _Request) -> None:
         assets = self._host.assets
-        if isinstance(request, _Set):
+        if isinstance(request, _Status):
+            self._host.catch_up()
+        elif isinstance(request, _Set):
             typed = f"{request.value:g}" if isinstance(request.value, float) else request.value
             name, value = parse(request.control, typed)
             if name == "personality" and not str(value).isdecimal():

@@ -27,7 +27,8 @@ class Outbox:
         self._link: Channel | None = None
         self._sent: deque[_Held] = deque()
         self._unsent: deque[_Held] = deque()
-        self._serial = 0
+        self.serial = 0
+        """Of the last event."""
         self._taken_before = 0
 
     def forward(self) -> None:
@@ -35,8 +36,8 @@ class Outbox:
         with self._lock:
             for moment, event in self._inbox.take(seconds=1.0):
                 if len(self._unsent) < MOST_EVENTS or isinstance(event, Control | Edit | Order):
-                    self._serial += 1
-                    self._unsent.append(_Held(Arrival(self._serial, moment, event), self._inbox.taken))
+                    self.serial += 1
+                    self._unsent.append(_Held(Arrival(self.serial, moment, event), self._inbox.taken))
             while self._link and self._link.flush() and self._unsent:
                 self._link.send(self._unsent[0].arrival)
                 self._sent.append(self._unsent.popleft())
@@ -55,7 +56,7 @@ class Outbox:
         return ticket
 
     def unanswered(self, done_serial: int) -> list[Arrival]:
-        if done_serial == self._serial:
+        if done_serial == self.serial:
             return []
         with self._lock:
             return [

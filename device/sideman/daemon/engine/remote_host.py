@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import select
+import time
 from copy import copy
 from typing import TYPE_CHECKING
 
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     from sideman.drummer.setup.assets import Assets
 
 _LAST_REPORT_MS = 300
+_CATCH_UP_SECONDS = 0.02
 _COUNTERS = ("notes_heard", "late_decisions")
 """The status fields that count on from one engine to the next."""
 
@@ -73,13 +75,23 @@ class RemoteHost(Host):
         priority = Threads(self._priority, self._faults).priority("MIDI in")
 
         def hear(messages: list[tuple[float, str, list[int]]], now: float) -> None:
-            if priority and not realtime.has_priority():  # the thread is RtMidi's own
+            if priority and not realtime.has_priority():  # the thread is the driver's own
                 realtime.set_priority(priority)
             self.inbox.midi(messages, now)
 
         ports.deliver_to(hear)
         self._player.hear_midi = sender.put_rows
         self._player.memory.counts[shared.WANTS_MIDI] = 1
+
+    def catch_up(self) -> None:
+        """Give the engine a moment to report on the notes that it has been sent."""
+        serial = self.outbox.serial
+        if self._serial >= serial:
+            return
+        self.outbox.ask_for_report()
+        deadline = time.monotonic() + _CATCH_UP_SECONDS
+        while self._serial < serial and time.monotonic() < deadline:
+            time.sleep(0.001)
 
     def prepare(self, assets: Assets) -> None:
         self._player.share(assets)
