@@ -16,6 +16,7 @@ from msgspec import Struct
 
 from sideman.base.errors import SidemanError
 from sideman.base.files import read_bytes
+from sideman.base.format_mark import check_mark
 from sideman.corpus.units import MAX_BEATS
 from sideman.drummer.control.controls import FASTEST_BPM, SLOWEST_BPM, parse
 from sideman.drummer.events import Bar, Bars, Control, Edit, Event, Midi, Onset, PortMidi, Snapshot
@@ -123,12 +124,7 @@ def read_gig(path: Path) -> Gig:
     first, *lines = read_bytes(path, 2 * MOST_FILE_BYTES).rstrip(b"\0").split(b"\n")
     try:
         mark = msgspec.json.decode(first, type=_Mark)
-        if mark.kind != KIND:
-            raise ValueError("it is something else")
-        if mark.format > FORMAT:
-            raise SidemanError(
-                f"{path}: has format {mark.format}, newer than this Sideman's {FORMAT}; update Sideman"
-            )
+        check_mark(mark, KIND, FORMAT, path)
         head = msgspec.json.decode(first, type=Head)
     except (msgspec.DecodeError, ValueError, RecursionError) as error:
         raise SidemanError(f"{path}: is not a recorded gig: {error}") from None

@@ -11,6 +11,7 @@ from msgspec import Meta, Struct
 
 from sideman.base.errors import SidemanError
 from sideman.base.files import write_bytes
+from sideman.base.format_mark import check_mark
 from sideman.corpus.units import MAX_BEATS
 
 FORMAT = 1
@@ -64,12 +65,7 @@ def parse_rehearsal(text: str, name: str) -> Rehearsal:
     """`name` is what an error calls the file."""
     try:
         mark = msgspec.json.decode(text, type=_Mark)
-        if mark.kind != KIND:
-            raise ValueError("it is something else")
-        if mark.format > FORMAT:
-            raise SidemanError(
-                f"{name}: has format {mark.format}, newer than this Sideman's {FORMAT}; update Sideman"
-            )
+        check_mark(mark, KIND, FORMAT, name)
         return msgspec.json.decode(text, type=Rehearsal)
     except (msgspec.DecodeError, ValueError, RecursionError) as error:
         raise SidemanError(f"{name}: is not a rehearsal: {str(error)[:120]}") from None
