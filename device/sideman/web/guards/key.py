@@ -67,6 +67,7 @@ def write_private(path: Path, data: bytes, replace: bool = True) -> None:
     """Write a whole file that only its owner could ever read.
 
     Without `replace`, one that is there stays. At the first boot, two programs may each be making the key.
+    Unlike `replacing`, it never writes through a link at `path`, as root may be the writer.
     """
     draft = path.with_name(f".{path.name}-{secrets.token_hex(4)}")
     try:
