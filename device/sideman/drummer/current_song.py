@@ -17,6 +17,7 @@ from sideman.drummer.events import Bar
 from sideman.drummer.listening import FOLLOWING, Listening
 from sideman.drummer.setup.assets import Assets
 from sideman.drummer.song.bar_plan import BarPlan
+from sideman.drummer.song.cue import Cue
 from sideman.drummer.song.endings import Endings
 from sideman.drummer.song.form import Form
 from sideman.drummer.song.songs import Song
@@ -59,6 +60,17 @@ class CurrentSong:
         return self.form.state if self.form else "stopped"
 
     @property
+    def asked(self) -> Cue | None:
+        """The beat that has been cued, and is not yet fixed."""
+        return self._asked.cue if self._asked else None
+
+    @property
+    def song_state(self) -> tuple[object, ...]:
+        """The objects whose plain attributes say how far the song has got."""
+        assert self.form
+        return self.form, self.form.phrase, self._clock_out
+
+    @property
     def bpm(self) -> float:
         return self.transport.bpm if self.form else self.song.tempo
 
@@ -78,15 +90,16 @@ class CurrentSong:
         self.answers.silence(now)
         self.transport.stop()
         self.song = self.song_hearing.stop(self.song, dead)
-        if self.form and self.song.clock == "find":  # what was found held for that song only
+        was_playing = bool(self.form)
+        self.form = None
+        if was_playing and self.song.clock == "find":  # what was found held for that song only
             self.change(metre=self.listening.told_metre)
             own_bpm = self.listening.own_bpm
             self.listening.tell_tempo(self.song, own_bpm)
             self.change(tempo=own_bpm or self.song.tempo)
         if self.next_song:
             self._take_next_song(self.next_song)
-        self.listening.stop(self.song, after_a_song=bool(self.form))
-        self.form = None
+        self.listening.stop(self.song, after_a_song=was_playing)
         self._endings = None
         self._asked = None
         self.scenes.cue(now, self.song.scene, playing=False)
@@ -122,10 +135,22 @@ class CurrentSong:
         beat = self._asked.cue.beat if self._asked else self.form.beat
         self.transport.drive(source, self.song.tempo, beat, self.form.beats, self.song.bend)
 
+    def watch(self) -> None:
+        """Check the player's count against the drummer's, from the next beat on."""
+        self.listening.watch(self.song, self._next_place(), guessed=False)
+
     def _take_next_song(self, song: Song) -> None:
+        """In a medley, a song that is played by ear goes on in the last one's tempo and metre."""
+        beats, note = self._assets.metre(self.song)
         self.song = song
         self.next_song = None
         self.listening.choose(song)
+        if not self.form or song.clock != "find" or self.listening.own_bpm:
+            return
+        if self.listening.chooses_style and not song.metre:
+            self.change(metre=f"{beats}/{note}")
+        _, new_note = self._assets.metre(self.song)
+        self.change(tempo=min(max(self.transport.bpm * new_note / note, SLOWEST_BPM), FASTEST_BPM))
 
     def _next_place(self) -> Place:
         """The beat that is to be fixed next."""
@@ -137,7 +162,7 @@ class CurrentSong:
 
     def _watch_if_not_yet(self) -> None:
         if self.form and not self.listening.by_ear.ear.watcher:
-            self.listening.watch(self.song, self._next_place(), guessed=False)
+            self.watch()
 
     def _come_in(self, now: int, entry: Place) -> None:
         self.locked = False
@@ -148,6 +173,7 @@ class CurrentSong:
         self.listening.choose_groove(self.song, entry.metre, at_once=True)
 
     def _begin(self, now: int, count_in_bars: int, beat: int, part: int, by_ear: bool = False) -> None:
+        is_medley = bool(self.form) and self.song.clock == "find" and self.player_state.has_played
         first_bar = None
         if self.bar_plan and not by_ear:
             first_bar, beat = self._enter_plan(self.bar_plan, count_in_bars, beat)
@@ -165,7 +191,7 @@ class CurrentSong:
         self._requests.new_song()
         self.transport.set_beat_note(note)
         self.drive()
-        self.player_state.new_song(now, has_begun=by_ear)
+        self.player_state.new_song(now, has_begun=by_ear or is_medley)
         self._endings = Endings(self.form, self.transport, self.player_state)
         self.listening.watch(self.song, self._next_place(), guessed=by_ear)
         origin = self.transport.beats_played + count_in_bars * beats + pickup_beats - beat

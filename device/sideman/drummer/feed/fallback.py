@@ -53,12 +53,15 @@ class Fallback:
         return rows
 
     def _groove_news(self, form: Form) -> list[Row]:
-        song = self._beat_loop.song
+        listening = self._beat_loop.listening
+        song = listening.as_played(self._beat_loop.song)
+        in_triplets = listening.is_in_triplets(self._beat_loop.song, form.part)
         unit = self.unit
         if unit is None:
             style = song.parts[form.part].style or song.style
-            unit = self._repertoire.domain(style, form.beats, "groove").typical
-        groove = (unit, form.beats, form.feel, form.paused, song.swing, song.kit)
+            unit_beats = 3 * form.beats if in_triplets else form.beats
+            unit = self._repertoire.domain(style, unit_beats, "groove").typical
+        groove = (unit, form.beats, form.feel, form.paused, song.swing, song.kit, in_triplets)
         if groove == self._sent_groove and self._beats_since_sent < _BEATS_BETWEEN_COPIES:
             return []
         self._sent_groove = groove
@@ -66,15 +69,14 @@ class Fallback:
         rows: list[Row] = [(NEW_GROOVE,), self._row(COUNT_IN, _CLICK)]
         if not form.paused:
             for slot in range(_slots(form)):
-                rows += [self._row(slot, stroke) for stroke in self._strokes(form, unit, slot)]
+                strokes = self._strokes(unit, _cue(form, slot, in_triplets), song.swing)
+                rows += [self._row(slot, stroke) for stroke in strokes]
         return rows
 
-    def _strokes(self, form: Form, unit: int, slot: int) -> list[Stroke]:
+    def _strokes(self, unit: int, cue: Cue, swing: float | None) -> list[Stroke]:
         corpus = self._repertoire.corpus
-        bar, beat = divmod(slot, form.beats)
-        cue = Cue(bar, beat, form.beats, "groove", form.part, feel=form.feel, second_half=bar == 1)
         start, length = span(cue, int(corpus.measures["beats"][unit]))
-        return strokes_in(corpus, unit, start, length, self._beat_loop.song.swing)
+        return strokes_in(corpus, unit, start, length, swing)
 
     def _row(self, slot: int, stroke: Stroke) -> GrooveStroke:
         offset, drum, velocity, piece = stroke
@@ -87,9 +89,9 @@ class Fallback:
         transport = beat_loop.transport
         bar = form.bar
         beat = form.beat
-        if beat_loop._asked:  # the form has already moved past it
-            bar = beat_loop._asked.cue.bar
-            beat = beat_loop._asked.cue.beat
+        if beat_loop.asked:  # the form has already moved past it
+            bar = beat_loop.asked.bar
+            beat = beat_loop.asked.beat
         is_second_half = form.last.second_half != ((bar - form.last.bar) % 2 == 1)
         slot = beat + form.beats if is_second_half else beat
         last_frame = beat_loop.last_frame
@@ -102,11 +104,25 @@ class Fallback:
             beat_frames=transport.beat_frames,
             slot=slot % _slots(form),
             slots=_slots(form),
-            count_in_beats=max((form._count_in - bar) * form.beats - beat, 0),
+            count_in_beats=max((form.count_in_bars - bar) * form.beats - beat, 0),
             last_frame=last_frame,
             pulses=0 if transport.source == "midi" else transport.pulses_per_beat,
             notice_frames=beat_loop._commit_frames,
         )
+
+
+def _cue(form: Form, slot: int, in_triplets: bool) -> Cue:
+    bar, beat = divmod(slot, form.beats)
+    return Cue(
+        bar,
+        beat,
+        form.beats,
+        "groove",
+        form.part,
+        feel=form.feel,
+        second_half=bar == 1,
+        in_triplets=in_triplets,
+    )
 
 
 def _slots(form: Form) -> int:

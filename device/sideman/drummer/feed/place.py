@@ -8,7 +8,8 @@ import math
 from typing import NamedTuple
 
 from sideman.drummer.beat_loop import BeatLoop
-from sideman.drummer.song.form import Cue, Form, Mood
+from sideman.drummer.song.form import Cue, Mood
+from sideman.drummer.song.heard_feel import Groove
 from sideman.drummer.song.songs import Song
 from sideman.dsp.sounds import RATE
 
@@ -25,6 +26,10 @@ class Place(NamedTuple):
     attributes: tuple[dict[str, object], ...]
     unplayed_frame: float
     """Of the first beat that no engine has queued. Engines that die before they queue one leave it alone."""
+    groove: Groove | None
+    """The style and swing that were chosen by ear."""
+    has_played: bool
+    """Whether the player has joined in. A song can end by itself only after that."""
 
 
 def place_of(beat_loop: BeatLoop, unit: int | None) -> Place | None:
@@ -33,12 +38,21 @@ def place_of(beat_loop: BeatLoop, unit: int | None) -> Place | None:
         return None
     transport = beat_loop.transport
     frame = transport.next_frame
-    if beat_loop._asked:
-        if beat_loop._asked.cue.role == "last":
+    if beat_loop.asked:
+        if beat_loop.asked.role == "last":
             return None
         frame += transport.beat_frames
-    attributes = tuple(map(_plain_attributes, _holders(beat_loop, beat_loop.form)))
-    return Place(frame, transport.beat_frames, beat_loop.song, beat_loop.next_song, unit, attributes, frame)
+    return Place(
+        frame=frame,
+        beat_frames=transport.beat_frames,
+        song=beat_loop.song,
+        next_song=beat_loop.next_song,
+        unit=unit,
+        attributes=tuple(map(_plain_attributes, beat_loop.song_state)),
+        unplayed_frame=frame,
+        groove=beat_loop.listening.groove,
+        has_played=beat_loop.player_state.has_played,
+    )
 
 
 def resume(beat_loop: BeatLoop, place: Place, now: int) -> None:
@@ -47,22 +61,22 @@ def resume(beat_loop: BeatLoop, place: Place, now: int) -> None:
     beat_loop.song = place.song
     if abs(60 * RATE / place.song.tempo - place.beat_frames) > 1e-6:
         beat_loop.change(tempo=60 * RATE / place.beat_frames)
+    if place.has_played:  # their notes since the report were not heard, so their rest counts from now
+        beat_loop.player_state.last_note = now
     beat_loop.start(now, place.frame + missed_beats * place.beat_frames)
     form = beat_loop.form
     assert form
-    for holder, attributes in zip(_holders(beat_loop, form), place.attributes, strict=True):
+    for holder, attributes in zip(beat_loop.song_state, place.attributes, strict=True):
         vars(holder).update(attributes)
     beat_loop.next_song = place.next_song
+    beat_loop.listening.groove = place.groove
     for _ in range(missed_beats):
         if form.advance(beat_loop.song, Mood()).role == "last":
             beat_loop.stop(now, dead=False)
             return
     beat_loop.drive()
-    beat_loop.answers.new_song(now, beat_loop.song, -(form.bar - form._count_in) * form.beats - form.beat)
-
-
-def _holders(beat_loop: BeatLoop, form: Form) -> tuple[object, ...]:
-    return form, form._phrase, beat_loop._clock_out
+    beat_loop.watch()
+    beat_loop.answers.new_song(now, beat_loop.song, -form.bars_played * form.beats - form.beat)
 
 
 def _plain_attributes(holder: object) -> dict[str, object]:

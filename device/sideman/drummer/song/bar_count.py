@@ -12,7 +12,7 @@ class BarCount:
         """With `bar`, the next beat to be cued, from 0."""
         self.last = Cue(0, 0, beats, "count-in" if count_in_bars else "groove", part)
         self._metre_beats = beats
-        self._count_in = count_in_bars
+        self.count_in_bars = count_in_bars
         self._part_bar = -1
         self._is_pickup = False
         self._opened = False
@@ -23,12 +23,12 @@ class BarCount:
     @property
     def is_counting_in(self) -> bool:
         """Whether the next beat is part of the count-in."""
-        return self.bar < self._count_in
+        return self.bar < self.count_in_bars
 
     @property
     def bars_played(self) -> int:
         """Since the count-in."""
-        return self.bar - self._count_in
+        return self.bar - self.count_in_bars
 
     def seek(self, beat: int) -> None:
         """Before the first cue: begin this many beats into the song."""

@@ -23,7 +23,7 @@ class Form(FormRequests):
         super().__init__(beats, count_in_bars, part)
         self.part = part
         self._rng = rng
-        self._phrase = PhrasePlan(model, rng)
+        self.phrase = PhrasePlan(model, rng)
         self._phrase_from = 0
         """The bar of the part from which phrases are counted."""
         self._is_asked_for = False
@@ -37,7 +37,7 @@ class Form(FormRequests):
     def opens_phrase(self) -> bool:
         """At a bar line: whether the coming bar is the first of a phrase."""
         changes_part = self._to_part is not None and not self._transition_held
-        return changes_part or (self._phrase.closing and not self.last.is_pickup)
+        return changes_part or (self.phrase.closing and not self.last.is_pickup)
 
     def advance(self, song: Song, mood: Mood) -> Cue:
         """Cue the next beat."""
@@ -59,8 +59,8 @@ class Form(FormRequests):
         if role == "groove":
             landing = self.beat == 0 and (self._crash or self._has_moved or self.last.role != "groove")
             feel = self._feel
-            if self._phrase.kind != FILL:
-                kind = KINDS[self._phrase.kind]
+            if self.phrase.kind != FILL:
+                kind = KINDS[self.phrase.kind]
         second_half = (self.bar - self._feel_bar) % 2 == 1
         self.last = Cue(
             self.bar,
@@ -74,7 +74,7 @@ class Form(FormRequests):
             second_half,
             self._is_pickup,
             self._renumbered_by,
-            phrase_bar=self._phrase.bar,
+            phrase_bar=self.phrase.bar,
             is_asked_for=role in FILLING and self._is_asked_for and not self._is_pickup,
         )
         if self.beat == 0:
@@ -100,7 +100,7 @@ class Form(FormRequests):
             self._fill_asked = False
             self._is_asked_for = True
             self._fill_from = self.beat
-            self._phrase.fill_now()
+            self.phrase.fill_now()
         if self.beat >= self._fill_from:
             self._last_fill_bar = self.bar
             return "fill"
@@ -120,7 +120,7 @@ class Form(FormRequests):
         self._opened = True
         self._is_asked_for = False
         if self._is_pickup:
-            self._phrase.next_bar(1, fills=False)
+            self.phrase.next_bar(1, fills=False)
             self._fill_from = self.beats
             return
         self._part_bar += 1
@@ -145,39 +145,39 @@ class Form(FormRequests):
             self._part_bar = 0
             self._phrase_from = 0
             self._trade_from = None
-            self._phrase.abandon()
+            self.phrase.abandon()
 
     def _plan_bar(self, song: Song, mood: Mood) -> None:
         """Move the phrase plan on, and decide on which beat this bar's fill begins, if it has one."""
         lead = mood.lead
         part_bars = song.parts[self.part].bars
         closes = None if part_bars else lead.closes
-        if closes is not None and self._phrase.closing:
+        if closes is not None and self.phrase.closing:
             self._phrase_from = self._part_bar
         elif closes is not None and lead.was_missed and lead.trust >= _TRUST_TO_HEAR:
             self._phrase_from = self._part_bar - 1
-            self._phrase.reopen(song.phrase_bars)
+            self.phrase.reopen(song.phrase_bars)
         bars = song.phrase_bars - (self._part_bar - self._phrase_from) % song.phrase_bars
         if part_bars > self._part_bar:
             bars = min(bars, part_bars - self._part_bar)
         fills = song.fills and mood.fills and not song.trade and not lead.has_fills
         is_heard = closes is not None and lead.trust >= _TRUST_TO_HEAR
-        self._phrase.next_bar(bars, fills, is_heard)
+        self.phrase.next_bar(bars, fills, is_heard)
         if closes is not None:
-            self._phrase.hear(closes, lead.trust)
+            self.phrase.hear(closes, lead.trust)
         has_surged = mood.surge > _SURGE and self.bar - self._last_fill_bar >= _BARS_BETWEEN_SURGES
         if mood.surge < -_SURGE:
-            self._phrase.settle()
+            self.phrase.settle()
         elif fills and has_surged and not is_heard:
-            self._phrase.fill_now()
+            self.phrase.fill_now()
         self._fill_from = self.beats
-        if self._phrase.kind == FILL:
+        if self.phrase.kind == FILL:
             self._fill_from -= self._fill_beats(mood.energy)
 
     def _fill_beats(self, energy: float) -> int:
         """A fill is longer in louder playing, and at the end of a phrase."""
         size = energy + self._rng.uniform(-0.25, 0.25)
-        size += 0.15 if self._phrase.closing else -0.25
+        size += 0.15 if self.phrase.closing else -0.25
         if size > 1:
             return self.beats
         if size > 0.5:
