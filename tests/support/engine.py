@@ -29,6 +29,7 @@ def assets(hands_free=None, drummer=None, **song):
     """The assets, loaded once, with other settings."""
     made = copy.copy(_loaded())
     made.rehearsals = Rehearsals()
+    made.styleless = set(made.styleless)
     made.personalities = dict(made.personalities)
     made.settings = structs.replace(
         SETTINGS,

@@ -62,6 +62,8 @@ class Orders:
         """Count it in, or take it up at the bar line, like a song of the set list."""
         beat_loop = self._beat_loop
         beat_loop.next_song = fit_to_assets(song, self._assets).song
+        if not song.style:
+            self._assets.styleless.add(beat_loop.next_song)
         if not beat_loop.form:
             beat_loop.locked = False
             beat_loop.stop(now, dead=False)

@@ -72,6 +72,8 @@ class TakeBack:
         song = beat_loop.song
         standing: dict[str, Value] = {"song": (beat_loop.next_song or song).name}
         standing |= {name: getattr(song, name) for name in (*SONG_VALUES, "clock")}
+        if beat_loop.listening.chooses_style:
+            standing["style"] = "auto"
         standing |= {name: float(getattr(song, field)) for name, field in SONG_SWITCHES.items()}
         standing |= {"lock": float(beat_loop.locked), "tempo": song.tempo}
         standing |= {"volume": self._actions.volume, "room": self._actions.room}

@@ -20,6 +20,8 @@ NOTHING_TO_KEEP = "no rehearsal to keep: play a song with the drummer first"
 
 _LEAST_BARS = 2
 _LEAD_INTO_A_PHRASE = ("fill", "transition", "pause")
+_PLAYING_ON = ("groove", "fill", "transition")
+_IF_NO_ENDING = {"ending": "fill", "last": "groove"}
 
 
 class TakenBeat(NamedTuple):
@@ -76,7 +78,7 @@ class TakeLog:
 
     def _bars(self) -> list[RehearsedBar]:
         grouped: list[list[TakenBeat]] = []
-        for beat in self._beats:
+        for beat in _without_false_endings(self._beats):
             if beat.opens_bar or not grouped or len(grouped[-1]) == MAX_BEATS:
                 grouped.append([])
             grouped[-1].append(beat)
@@ -96,6 +98,13 @@ class TakeLog:
                 )
             )
         return bars
+
+
+def _without_false_endings(beats: list[TakenBeat]) -> list[TakenBeat]:
+    """A song that went on after a last crash did not end there."""
+    went_on = max((at for at, beat in enumerate(beats) if beat.role in _PLAYING_ON), default=0)
+    before = [beat._replace(role=_IF_NO_ENDING.get(beat.role, beat.role)) for beat in beats[:went_on]]
+    return before + beats[went_on:]
 
 
 def _stopped_after(bars: list[RehearsedBar], last_beat: int) -> list[RehearsedBar]:
