@@ -152,3 +152,16 @@ def test_a_corpus_that_lacks_a_songs_style_plays_its_own_and_says_so(home, tmp_p
     assert assets.faults == ["song 'A': the corpus has no style 'jazz'; playing funk instead"]
     with pytest.raises(SidemanError, match="no 'jazz'"):
         Assets(settings, False, {"style": "jazz"})
+
+
+@pytest.mark.parametrize("units", [",,-,-", ",,bpm,0-1", "(text),,[BPM],%"])
+def test_a_row_of_units_is_no_song(tmp_path, caplog, units):
+    songs = read(tmp_path, f"Title,Style,Tempo,Swing\n{units}\nBeats,,-\n(Intro),funk,90\n")
+    assert [song.name for song in songs] == ["Beats", "(Intro)"]
+    assert "line 2: passing over the row of units" in caplog.text
+
+
+def test_an_export_keeps_a_song_by_ear_that_has_a_tempo(tmp_path):
+    defaults = Song(clock="find")
+    songs = [Song(name="A", clock="find", tempo=90), Song(name="B", clock="find"), Song(name="C", tempo=90)]
+    assert read(tmp_path, setlist_csv(songs, defaults), defaults=defaults) == songs

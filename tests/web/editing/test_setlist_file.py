@@ -172,3 +172,11 @@ def test_whatever_is_saved_reads_back(home, name, songs):
     file.path.write_text(WRITTEN if name.endswith("toml") else "name,notes\nA,x\nB,y\nC,z\n")
     file.save([Entry(values, origin) for origin, values in songs], file.version())
     assert file.entries() == [checked(values) for _, values in songs]
+
+
+def test_a_spreadsheets_units_and_totals_stay_where_they_are(home):
+    (home / "setlist.csv").write_text("Song,Tempo,Minutes\n,bpm,min\nA,90,4\nB,100,3\nTotal,,7\n")
+    file = SetListFile(home / "setlist.csv")
+    first, second = file.entries()
+    file.save([Entry(second, 1), Entry(first, 0)], file.version())
+    assert file.path.read_text("utf-8-sig") == "Song,Tempo,Minutes\n,bpm,min\nB,100,3\nA,90,4\nTotal,,7\n"

@@ -1,6 +1,7 @@
 """A set list as a spreadsheet's CSV: a row for each song, and a column for each field of `Song`."""
 
 import logging
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, TypeVar
@@ -9,7 +10,7 @@ from msgspec import Struct, inspect
 
 from sideman.base.errors import SidemanError
 from sideman.base.metre_cells import plain_metre
-from sideman.base.spreadsheet import name_other_columns, read_sheet, sheet_bytes
+from sideman.base.spreadsheet import Sheet, name_other_columns, read_sheet, sheet_bytes
 from sideman.base.text import fold
 from sideman.base.toml import MistakeError, convert
 from sideman.drummer.song.setlist_cells import read_cell, write_cell
@@ -28,8 +29,13 @@ _HEADINGS = {
     "tempo": "bpm tempobpm bpmtempo tempoinbpm tempo beatsperminute speed",
     "metre": "metre meter timesignature timesig signature sig takt taktart mesure compás compas",
 }
+_MOST_WARNINGS = 4
 _TOTALS = ("total", "totals", "totaltime", "summe", "gesamt")
 _NOT_GIVEN = ("-", "\u2013", "\u2014")
+_UNIT = re.compile(
+    r"bpm|beats?(/min| ?per ?(minute|bar))?|bars?|%|text|number|0 ?(-|\u2013|to|\.\.) ?1|y(es)? ?/ ?no?",
+    re.IGNORECASE,
+)
 
 _log = logging.getLogger(__name__)
 
@@ -48,20 +54,38 @@ def spellings_of(kind: type[Struct]) -> dict[str, list[str]]:
     return spellings
 
 
+def song_sheet(text: str, name: str, kind: type[Struct]) -> tuple[Sheet, list[str]]:
+    """The sheet with only its songs' rows, and a warning for each other row."""
+    sheet = read_sheet(text, name, spellings_of(kind))
+    if sheet is None:
+        raise SidemanError(f"{name}: has no header; put a row above the songs, like: name,style,tempo")
+    if sheet.keys == list(fields_of(kind)):  # as it is exported
+        return sheet, []
+    others = {line: "units" for line, cells in sheet.rows if _are_units(cells)}
+    if sheet.rows and fold(sheet.rows[-1][1].get("name", "")) in _TOTALS:
+        others[sheet.rows[-1][0]] = "totals"
+    songs = [(line, cells) for line, cells in sheet.rows if line not in others]
+    warnings = [f"{name}, line {line}: passing over the row of {what}" for line, what in others.items()]
+    return sheet._replace(rows=songs), warnings
+
+
+def _are_units(cells: dict[str, str]) -> bool:
+    """A song may be called `Beats`, so a name alone is no unit."""
+    is_each = all(cell in _NOT_GIVEN or _UNIT.fullmatch(cell.strip("()[] ")) for cell in cells.values())
+    has_name_only = all(cell in _NOT_GIVEN for key, cell in cells.items() if key != "name")
+    return is_each and not (has_name_only and "name" in cells)
+
+
 def read_entries(text: str, name: str, kind: type[S]) -> list[S]:
     """Each row as `kind`, a song whose every field may be left out."""
     fields = fields_of(kind)
-    spellings = spellings_of(kind)
-    sheet = read_sheet(text, name, spellings)
-    if sheet is None:
-        raise SidemanError(f"{name}: has no header; put a row above the songs, like: name,style,tempo")
-    has_own_layout = sheet.keys != list(fields)
-    if has_own_layout and sheet.rows and fold(sheet.rows[-1][1].get("name", "")) in _TOTALS:
-        _log.warning("%s, line %d: passing over the row of totals", name, sheet.rows.pop()[0])
+    sheet, warnings = song_sheet(text, name, kind)
+    for warning in warnings[:_MOST_WARNINGS]:
+        _log.warning("%s", warning)
     if len(sheet.rows) > MAX_SONGS:
         raise SidemanError(f"{name}: has {len(sheet.rows):,} songs, over the limit of {MAX_SONGS}")
     entries = [_entry(cells, fields, kind, f"{name}, line {line}") for line, cells in sheet.rows]
-    name_other_columns(name, sheet.other_headings, spellings)
+    name_other_columns(name, sheet.other_headings, spellings_of(kind))
     return entries
 
 
@@ -94,9 +118,12 @@ def setlist_csv(songs: Sequence[S], defaults: S, folder: Path | None = None) -> 
     rows = [list(fields)]
     for song in songs:
         row = []
+        song_has_tempo = getattr(song, "tempo", None) != getattr(defaults, "tempo", None)
         for key, kind in fields.items():
             value = getattr(song, key)
             is_inherited = key != "name" and value == getattr(defaults, key)
+            if key == "clock" and value == "find" and song_has_tempo:  # left out, it would be `fixed`
+                is_inherited = False
             if folder and key in PATH_KEYS:
                 value = _from_folder(value, folder)
             row.append("" if is_inherited else write_cell(value, kind))

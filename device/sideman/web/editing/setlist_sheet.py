@@ -8,7 +8,7 @@ import msgspec
 
 from sideman.base.spreadsheet import columns_of, find_header, rows_of
 from sideman.drummer.song.setlist_cells import write_cell
-from sideman.drummer.song.setlist_csv import fields_of, spellings_of
+from sideman.drummer.song.setlist_csv import fields_of, song_sheet, spellings_of
 from sideman.drummer.song.songs import Song
 from sideman.web.editing.entries import Entry, Values
 
@@ -19,21 +19,29 @@ _SPELLINGS = spellings_of(Song)
 
 
 def rewrite(text: str, before: Sequence[Values], entries: Sequence[Entry]) -> str:
-    """A row that is no song, such as a heading for the second set, goes with the song below it."""
+    """A row that is no song, such as a heading for the second set, goes with the song below it.
+
+    A row of units stays under the header.
+    """
     separator, header_line, headings = find_header(text, "", _SPELLINGS) or (",", 0, ["name"])
     columns = columns_of(headings, _SPELLINGS)
+    song_lines = {line for line, _ in song_sheet(text, "", Song)[0].rows} if before else set()
+    units: list[Row] = []
     groups: list[list[Row]] = [[]]
     for line, cells in rows_of(text, "", separator):
-        if line > header_line:
+        if line in song_lines:
             groups[-1].append(cells)
-            if cells != headings and any(at < len(cells) and cells[at] for at in columns.values()):
-                groups.append([])
+            groups.append([])
+        elif line > header_line:
+            is_units = groups == [[]] and any(cells[at] for at in columns.values() if at < len(cells))
+            place = units if is_units else groups[-1]
+            place.append(cells)
     header = _padded(headings, max((len(row) for group in groups for row in group), default=0))
     for key in dict.fromkeys(key for entry in entries for key in entry.values):
         if key not in columns:
             columns[key] = len(header)
             header.append(key)
-    rows = [header]
+    rows = [header, *units]
     for entry in entries:
         group: list[Row] = [[]]
         old: Values = {}
