@@ -13,6 +13,7 @@ from sideman.daemon.stick import data_folder, music
 from sideman.daemon.stick.data_folder import files_of
 from sideman.daemon.stick.importer import import_stick
 from sideman.daemon.stick.survey import survey
+from tests.support.made_songs import made_song, write_song
 from tests.support.sticks import saved, write_beat, write_stick
 
 
@@ -146,3 +147,13 @@ def test_other_kit_formats_are_kits_and_their_samples_are_not_music(tmp_path):
         (tmp_path / name).touch()
     found = survey(tmp_path)
     assert {kit.name: len(kit.files) for kit in found.kits} == {"Jazz.SF2": 1, "Room": 2} and not found.music
+
+
+def test_a_rehearsal_is_copied_for_the_set_list_and_not_taken_for_drums(tmp_path, home):
+    (tmp_path / "stick/Rehearsals").mkdir(parents=True)
+    write_song(tmp_path / "stick/Rehearsals/Harbour.mid", made_song("intro verse"))
+    write_song(tmp_path / "stick/Rehearsals/bare.mid", made_song("intro"), markers=[])
+    report = import_stick(tmp_path / "stick", home)
+    assert report.added == {"rehearsal": 1}
+    assert (home / "rehearsals/Harbour.mid").is_file() and not (home / "corpora").exists()
+    assert len(report.problems) == 1 and "bare.mid: has no markers" in report.problems[0]

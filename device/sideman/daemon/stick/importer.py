@@ -18,6 +18,7 @@ from sideman.daemon.stick.data_folder import DataFolder
 from sideman.daemon.stick.music import CORPUS, add_music, check_memory
 from sideman.daemon.stick.survey import survey, without_txt
 from sideman.drummer.choosing.personality.personality import Personality
+from sideman.drummer.rehearsal.files import read_rehearsal
 from sideman.drummer.song.songs import Song, read_setlist
 
 _PLURALS = {"corpus": "corpora", "personality": "personalities"}
@@ -92,6 +93,8 @@ def import_stick(stick: Path, home: Path, tell: Callable[[str], None] = lambda _
         for file in found.personalities:
             place = Path("personalities", f"{without_txt(file).stem}.toml")
             put("personality", place, {Path(): file}, partial(read_toml, kind=Personality))
+        for file in found.rehearsals:
+            put("rehearsal", Path("rehearsals", file.name), {Path(): file}, read_rehearsal)
         if found.music:
             with _attempt("the music", report):
                 _add_music(found.music, data_folder, tell, report)

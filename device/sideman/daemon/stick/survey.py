@@ -15,6 +15,7 @@ from sideman.corpus.kits.formats import SOUNDFONT, is_kit_index
 from sideman.corpus.kits.names import identify, words
 from sideman.corpus.store import MANIFEST
 from sideman.daemon.backup.names import is_backup, is_backup_folder
+from sideman.drummer.rehearsal import rehearsal
 from sideman.dsp import midifile
 from sideman.dsp.audiofile import is_audio
 
@@ -39,6 +40,7 @@ class Bundle:
 class Contents:
     setlists: list[Path] = field(default_factory=list)
     personalities: list[Path] = field(default_factory=list)
+    rehearsals: list[Path] = field(default_factory=list)
     kits: list[Bundle] = field(default_factory=list)
     corpora: list[Bundle] = field(default_factory=list)
     scenes: list[Bundle] = field(default_factory=list)
@@ -144,6 +146,9 @@ def _sort_file(file: Path, found: Contents, folder_name: str) -> bool:
     if file.suffix.casefold() == SOUNDFONT:
         found.kits.append(Bundle(file.name, {Path(): file}))
         return False
+    if _is_rehearsal(file, folder_name):
+        found.rehearsals.append(file)
+        return False
     if fold(file.name) in _SETLIST_NAMES:
         found.setlists.append(file)
     elif folder_name == "personalities" and _is_toml(without_txt(file)):
@@ -160,6 +165,11 @@ def _sort_file(file: Path, found: Contents, folder_name: str) -> bool:
 def without_txt(file: Path) -> Path:
     """Notepad and TextEdit add `.txt` unasked."""
     return file.with_suffix("") if file.suffix.casefold() == ".txt" else file
+
+
+def _is_rehearsal(file: Path, folder_name: str) -> bool:
+    ending = file.suffix.casefold()
+    return ending == rehearsal.ENDING or (folder_name == "rehearsals" and ending in midifile.ENDINGS)
 
 
 def _is_part_of_a_kit(file: Path) -> bool:

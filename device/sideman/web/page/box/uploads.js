@@ -71,6 +71,7 @@ export function uploads(onImported) {
     { class: "row" },
     filePicker("Music", { multiple: true }, sendTo("")),
     filePicker("A kit", { multiple: true }, sendKit),
+    filePicker("A rehearsal", { multiple: true }, sendTo("rehearsals/")),
     filePicker("A folder", { webkitdirectory: true }, sendTo("")),
   );
   const advice =
