@@ -27,3 +27,14 @@ def test_numpy_numbers_do_as_well_as_pythons():
         bars=np.int64(2), bpm=np.float64(96), seed=np.int64(3), energy=np.array([0.25, 1])
     )
     assert given.beats == plain.beats
+
+
+def test_compose_takes_the_room(sideman, tmp_path):
+    def composed(room):
+        status, _, err = sideman(
+            "compose", "-o", tmp_path / "a.wav", "--bars", 2, "--kit", "synth", "--room", room
+        )
+        return err if status else (tmp_path / "a.wav").read_bytes()
+
+    assert composed(0) != composed(1)
+    assert "--room: 2 is not from 0 to 1" in composed(2)

@@ -35,6 +35,7 @@ def compose(
     log: Annotated[Path | None, Option(help="One JSON object for each beat.")] = None,
     midi_out: Annotated[Path | None, Option(help="The drums as General MIDI on channel 10.")] = None,
     plot: Annotated[Path | None, Option(help="A picture of the energies and the strokes.")] = None,
+    room: Annotated[float | None, Option(help="How much of the room is heard, 0 to 1; 0 is dry.")] = None,
 ) -> None:
     """Write a drum track of a fixed length, choosing all its bars together.
 
@@ -61,5 +62,6 @@ def compose(
         log=log,
         midi_out=midi_out,
         plot=plot,
+        room=room,
     )
     print(printable(f"{bars} bars: {output}"))
