@@ -145,7 +145,8 @@ function chooser(name) {
   });
   onLive((status) => {
     const choices = live.catalogue?.[LISTS[name]] ?? live.tables.controls[name].words;
-    draw(choices, String((status && valueOf(name, status)) ?? ""));
+    const offered = name === "style" && !choices.includes("auto") ? ["auto", ...choices] : choices;
+    draw(offered, String((status && valueOf(name, status)) ?? ""));
   });
   return field(title(name), element);
 }
