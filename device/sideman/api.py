@@ -14,12 +14,12 @@ from sideman.base.other_names import either
 from sideman.base.toml import MistakeError, convert
 from sideman.daemon.settings import load_settings
 from sideman.daemon.storage.gigs import read_gig
-from sideman.daemon.storage.rehearsal_files import load_rehearsals
-from sideman.drummer.events import Control, Event, Midi
-from sideman.drummer.midi_messages import PROGRAM_CHANGE, is_note_on, kind_of
+from sideman.daemon.storage.rehearsal_files import load_rehearsals, load_rehearsals_of_gig
+from sideman.drummer.events import Control
 from sideman.drummer.offline import render as rendering
 from sideman.drummer.offline.composer import MAX_BARS, Composer, energies
 from sideman.drummer.offline.input import PlayerInput, read_input
+from sideman.drummer.offline.set_list import for_set_list
 from sideman.drummer.settings import NO_SETLIST, EngineSettings, with_clock
 from sideman.drummer.setup.assets import load_assets
 from sideman.drummer.song.songs import Part, Song
@@ -100,19 +100,16 @@ def render(
         changes |= _checked({"tempo": bpm, "metre": metre})
 
     assets = load_assets(part.settings, forgiving=bool(gig), **changes)
-    if gig:
-        load_rehearsals(assets, finds_kept=not _keeps_a_rehearsal(gig.events))
-    elif assets.has_setlist and bpm is None:
+    if gig and rehearsal is None:
+        load_rehearsals_of_gig(assets, gig.snapshot)
+    elif gig or (assets.has_setlist and bpm is None):
         load_rehearsals(assets, forgiving=False)
     else:  # on a fixed clock, the file's own tempo is the one that fits it
         load_rehearsals(assets, forgiving=False, takes_tempo=bpm is None and assets.songs[0].clock != "fixed")
-    if assets.has_setlist and not gig:  # the songs have their own tempi
-        part.events[:] = [event for event in part.events if not isinstance(event, Control)]
-        part = PlayerInput(part.settings, part.events, part.frames)
+    first_song = assets.songs[assets.song_index(song)] if song else assets.songs[0]
+    if assets.has_setlist and not gig:
+        part = for_set_list(part, assets, first_song, is_named=bool(song), obeys_controls=not ignore_controls)
     if song:
-        assets.check("song", song)
-        if not gig:
-            part.events[:] = _without_opening_programs(part.events)
         part.events.insert(0, Control(-rendering.LEAD_IN_FRAMES, "song", song))
     return rendering.render(
         assets,
@@ -123,22 +120,8 @@ def render(
         backing=path if with_player and is_audio(path) else None,
         ignore_controls=ignore_controls,
         version_1_gig=gig is not None and gig.format == 1,
+        first_song=first_song,
     )
-
-
-def _keeps_a_rehearsal(events: list[Event]) -> bool:
-    """The file that such a gig left was not yet there when the gig began."""
-    return any(isinstance(event, Control) and event.name == "keep-rehearsal" for event in events)
-
-
-def _without_opening_programs(events: list[Event]) -> list[Event]:
-    """Program changes up to the first note choose the file's sounds. They must not undo `--song`."""
-    messages = [event for event in events if isinstance(event, Midi)]
-    first_note = next((event.frame for event in messages if is_note_on(event.data)), 0)
-    opening = {
-        event for event in messages if event.frame <= first_note and kind_of(event.data) == PROGRAM_CHANGE
-    }
-    return [event for event in events if event not in opening]
 
 
 def compose(

@@ -22,7 +22,10 @@ def test_it_ignores_the_files_bars_and_plays_an_ending(waltz, tmp_path):
     take = sideman.render(path, midi_out=tmp_path / "out.mid", tempo="find", kit="synth")
     assert take.beats[0].time > 2 and take.beats[-1].role == "ending"
     assert furthest_s(downbeats(take)[downbeats(take) < ones[-1]], ones) < 0.07
-    assert read_midi(tmp_path / "out.mid").metre == (3, 4)
+    written = read_midi(tmp_path / "out.mid")
+    assert written.metres == [(0, (3, 4))]
+    bars = [written.quarters(time) / 3 for time in downbeats(take)]
+    assert bars == pytest.approx([round(bar) for bar in bars], abs=0.01)
 
 
 def test_it_says_so_if_it_never_came_in(tmp_path, caplog):

@@ -3,6 +3,7 @@
 import pytest
 from msgspec.structs import replace
 
+from sideman.drummer.engine import Engine
 from sideman.drummer.events import PortMidi
 from sideman.drummer.orders.kinds import Order, TrySong
 from sideman.drummer.song.songs import Song
@@ -58,3 +59,12 @@ def test_a_song_that_is_tried_with_no_style_takes_the_players_feel():
     events, _ = part("shuffle", 112, 10, start_s=0.09 + 4 * 60 / 112)
     heard = listen([Order(0, TrySong(Song(name="New", tempo=112))), *events], 22)
     assert heard.engine.status().style == "blues"
+
+
+@pytest.mark.parametrize("number", [3, 4])
+def test_a_restart_finds_a_song_that_is_listed_twice_or_is_named_with_a_number(number):
+    loaded = by_ear()
+    loaded.songs = [replace(loaded.songs[0], name=name) for name in ("Theme", "Jam", "Theme", "1")]
+    engine = Engine(loaded)
+    engine.restore(listen([control(0, "song", str(number))], 1, loaded).engine.snapshot())
+    assert engine.status().song_number == number

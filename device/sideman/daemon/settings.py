@@ -111,6 +111,7 @@ def parse_settings(text: str, path: Path) -> Settings:
 
     song = settings.song
     song = replace(song, scene=_located(folder, song.scene), kit=_name_or_path(folder, song.kit))
+    song = replace(song, rehearsal=_located(folder, song.rehearsal))
     if "." in song.personality:
         song = replace(song, personality=_name_or_path(folder, song.personality))
     drummer = replace(

@@ -114,9 +114,12 @@ class Engine:
     def snapshot(self) -> Snapshot:
         return replace(
             status.snapshot(self._beat_loop, self._actions),
+            song_repeat=status.song_repeat(self._assets, self._actions.song_index),
             instruments=self._router.gate.roles.instruments,
             port_changes=self._router.gate.take_back.changes,
             edits=self._router.edits.made,
+            loaded_rehearsals=self._assets.rehearsals.loaded_checksums,
+            kept_rehearsals=self._assets.rehearsals.kept_checksums,
         )
 
     def restore(self, snapshot: Snapshot) -> None:
@@ -124,7 +127,7 @@ class Engine:
         for personality, edits in snapshot.edits.items():
             for edit in filter(None, edits):
                 self._hear(Edit(self.frame, personality, edit))
-        for name, value in status.moves_of(snapshot):
+        for name, value in status.moves_of(snapshot, self._assets.songs):
             self._hear(Control(self.frame, name, value))
         self._actions.midi_map.relearn(snapshot.learned)
         self._router.gate.roles.instruments = snapshot.instruments

@@ -122,8 +122,14 @@ class Snapshot(Struct, frozen=True, kw_only=True):
     """The lasting names of the ports that have played notes."""
     port_changes: dict[str, Changes] = {}
     """What each port that has played no note has moved."""
+    song_repeat: int = 0
+    """How many songs of the same name come before it in the set list."""
     edits: dict[str, tuple[str, ...]] = {}
     """The edits made to each personality."""
+    loaded_rehearsals: dict[str, int] = {}
+    """By song, the checksum of the rehearsal that was loaded with it. A gig's replay looks for the same."""
+    kept_rehearsals: dict[str, int] = {}
+    """The same for those that have been kept since."""
 
 
 class Tally(Struct, frozen=True):

@@ -1,5 +1,6 @@
 """Builds the engine's status, and the snapshot from which its controls can be restored."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 
 from sideman.base.errors import SidemanError
@@ -10,6 +11,7 @@ from sideman.drummer.control.midi_map import Move
 from sideman.drummer.events import Changes, Snapshot, Status, Value
 from sideman.drummer.rehearsal.place import place_in_rehearsal
 from sideman.drummer.setup.assets import Assets
+from sideman.drummer.song.songs import Song
 
 
 def status(beat_loop: BeatLoop, actions: Actions, assets: Assets, notice: str) -> Status:
@@ -85,17 +87,30 @@ def snapshot(beat_loop: BeatLoop, actions: Actions) -> Snapshot:
     )
 
 
-def moves_of(snapshot: Snapshot) -> list[Move]:
+def song_repeat(assets: Assets, index: int) -> int:
+    name = assets.songs[index].name
+    return sum(song.name == name for song in assets.songs[:index])
+
+
+def moves_of(snapshot: Snapshot, songs: Sequence[Song] = ()) -> list[Move]:
     """The moves that restore a snapshot. It comes from a file, so each is checked like a typed one."""
     moves: list[Move] = []
     if snapshot.song:
-        moves.append(("song", snapshot.song))
+        moves.append(("song", _song_of(snapshot, songs)))
     for name, value in snapshot.controls.items():
         if name == "tempo" and snapshot.controls.get("clock") == "find" and not snapshot.playing:
             continue  # the last song's tempo is no hint for the next
         with suppress(SidemanError):
             moves.append(_parsed(name, value))
     return moves
+
+
+def _song_of(snapshot: Snapshot, songs: Sequence[Song]) -> str:
+    """Its number if it is in the set list, since a name may be there twice, or look like a number."""
+    numbers = [number for number, song in enumerate(songs, 1) if song.name == snapshot.song]
+    if not numbers:
+        return snapshot.song
+    return str(numbers[min(max(snapshot.song_repeat, 0), len(numbers) - 1)])
 
 
 def sound_changes(snapshot: Snapshot) -> dict[str, Changes]:

@@ -21,6 +21,8 @@ LIMIT_BYTES = 8 * 2**20
 LIMIT_HOURS = 6
 ENDINGS = (".mid", ".midi", ".smf", ".kar", ".rmi")
 TICKS_PER_QUARTER = 960
+MOST_MICROSECONDS = 0xFFFFFF
+"""The longest quarter note that a file can state."""
 
 
 @dataclass(frozen=True)
@@ -138,16 +140,34 @@ def write_midi(
     path: Path, events: Iterable[tuple[float, bytes]], bpm: float, metre: tuple[int, int] = (4, 4)
 ) -> None:
     """Write timed raw messages as a type 0 file at one tempo, in quarter notes a minute."""
-    microseconds = min(round(60e6 / bpm), 0xFFFFFF)
-    track = bytearray(b"\0" + TEMPO + b"\3" + microseconds.to_bytes(3))
-    track += b"\0" + METRE + bytes((4, metre[0], metre[1].bit_length() - 1, 24, 8))
-    last = 0
+    microseconds = min(round(60e6 / bpm), MOST_MICROSECONDS)
+    ticked = [(0, tempo_message(microseconds)), (0, metre_message(metre))]
     for seconds, message in sorted(events, key=itemgetter(0)):
-        tick = max(round(seconds * 1e6 / microseconds * TICKS_PER_QUARTER), 0)
-        track += _encoded(tick - last)
-        if message[0] >= 0xF0:
-            track += b"\xf7" + _encoded(len(message))
-        track += message
+        ticked.append((max(round(seconds * 1e6 / microseconds * TICKS_PER_QUARTER), 0), as_stored(message)))
+    write_track(path, ticked)
+
+
+def tempo_message(microseconds: int) -> bytes:
+    return TEMPO + b"\3" + microseconds.to_bytes(3)
+
+
+def metre_message(metre: tuple[int, int]) -> bytes:
+    return METRE + bytes((4, metre[0], metre[1].bit_length() - 1, 24, 8))
+
+
+def as_stored(message: bytes) -> bytes:
+    """A file can hold a system message only as an escape."""
+    if message[0] >= 0xF0:
+        return b"\xf7" + _encoded(len(message)) + message
+    return message
+
+
+def write_track(path: Path, ticked: Iterable[tuple[int, bytes]]) -> None:
+    """Write a type 0 file of stored messages, each after its tick, in order."""
+    track = bytearray()
+    last = 0
+    for tick, message in ticked:
+        track += _encoded(tick - last) + message
         last = tick
     track += b"\0" + END + b"\0"
     head = struct.pack(">4sI3H4sI", b"MThd", 6, 0, 1, TICKS_PER_QUARTER, b"MTrk", len(track))

@@ -1,11 +1,16 @@
+from operator import itemgetter
+
 import msgspec
 import pytest
+from msgspec.structs import replace
 
 import sideman
 from sideman.base.errors import SidemanError
 from sideman.daemon.faults import Faults
+from sideman.daemon.settings import parse_settings
 from sideman.daemon.storage import gigs
 from sideman.daemon.storage.rehearsal_files import load_rehearsals, save_rehearsals
+from sideman.drummer.engine import Engine
 from sideman.drummer.events import Snapshot
 from sideman.drummer.rehearsal.files import read_rehearsal
 from tests.support.engine import SETTINGS, assets, control, play
@@ -72,3 +77,47 @@ def test_a_kept_gig_serves_as_a_rehearsal(tmp_path):
     take = sideman.render(write_song(tmp_path / "a.mid", SONG), kit="synth", rehearsal=tmp_path / "a.gig")
     assert fill_bars(take) == [3, 8]
     assert (take.beats[-1].bar, take.beats[-1].role) == (15, "ending")
+
+
+@pytest.mark.parametrize("is_loaded", [True, False])
+def test_a_gig_replays_with_the_rehearsal_that_it_was_played_with(tmp_path, home, is_loaded, caplog):
+    def rehearse(fill_seconds):
+        loaded = assets(name="A", fills=False)
+        feet = [control(fill_seconds, "fill"), control(9, "keep-rehearsal")]
+        play([*made_song("intro").events(), *feet], 10, loaded)
+        save_rehearsals(loaded.rehearsals, Faults())
+        return loaded
+
+    def replay(snapshot):
+        settings = replace(SETTINGS, song=replace(SETTINGS.song, name="A", fills=False))
+        head = msgspec.json.encode(gigs.Head(gigs.KIND, gigs.FORMAT, settings, snapshot))
+        events = sorted([control(0.91, "play"), *made_song("intro").events(from_s=1.0)], key=itemgetter(0))
+        (tmp_path / "a.gig").write_bytes(head + b"\n" + b"".join(gigs.event_line(each, 0) for each in events))
+        return fill_bars(sideman.render(tmp_path / "a.gig"))
+
+    on_the_night = rehearse(3.2)
+    if is_loaded:
+        on_the_night = assets(name="A", fills=False)
+        load_rehearsals(on_the_night)
+    snapshot = Engine(on_the_night).snapshot()
+    rehearse(5.2)
+    assert replay(snapshot) == [2]
+    assert replay(Snapshot()) == []
+    (home / "rehearsals/a.before-1.rehearsal").unlink()
+    assert replay(snapshot) == []
+    assert "rehearsal has been changed or deleted" in caplog.text
+
+
+def test_a_song_keeps_its_rehearsal_if_the_next_cannot_be_saved(home, monkeypatch):
+    def fail(path, _):
+        raise SidemanError(f"{path}: cannot write: the disk is full")
+
+    keep(name="A")
+    monkeypatch.setattr("sideman.daemon.storage.rehearsal_files.write_rehearsal", fail)
+    assert keep(name="A") == ["Cannot save the rehearsal"]
+    assert read_rehearsal(home / "rehearsals/a.rehearsal").bars
+
+
+def test_a_rehearsal_in_the_settings_starts_at_their_folder(home):
+    settings = parse_settings('[song]\nrehearsal = "rehearsals/a.mid"', home / "sideman.toml")
+    assert settings.song.rehearsal == str(home / "rehearsals/a.mid")

@@ -1,4 +1,4 @@
-"""The groove that was chosen by ear is the one that the fallback plays, and that a new engine goes on with."""
+"""The fallback and a new engine both go on with the groove that was chosen by ear."""
 
 import pytest
 from msgspec.structs import replace

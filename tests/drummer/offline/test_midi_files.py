@@ -5,6 +5,8 @@ import pytest
 
 import sideman
 from sideman.drummer.events import Tally
+from sideman.dsp.midifile import read_midi
+from sideman.dsp.sounds import RATE
 
 
 def write(path, bars, bpm=100, channel=0, opening=()):
@@ -77,3 +79,41 @@ def test_the_song_flag_wins_over_an_opening_program_change(tmp_path):
     (tmp_path / "set.toml").write_text('[[song]]\ntempo = 70\n[[song]]\nname = "Fast"\ntempo = 160')
     beats = render(tmp_path / "in.mid", setlist=tmp_path / "set.toml", song="Fast").beats
     assert {beat.bpm for beat in beats} == {160}
+
+
+ODD_BARS = [(1, 8), (3, 4), (3, 4), (7, 8), (2, 4), (3, 4), (3, 4)]
+
+
+def test_the_midi_that_is_written_has_the_files_bars(tmp_path):
+    lines = write(tmp_path / "in.mid", ODD_BARS)
+    take = render(tmp_path / "in.mid", midi_out=tmp_path / "out.mid")
+    written = read_midi(tmp_path / "out.mid")
+    assert [metre for _, metre in written.metres] == [(1, 8), (3, 4), (7, 8), (2, 4), (3, 4)]
+    assert [seconds for seconds, _ in written.metres] == pytest.approx(lines[:2] + lines[3:6], abs=0.003)
+    assert written.tempos == [(0, 100)]
+    times = sorted(max(note.frame, 0) / RATE for note in take.notes)
+    assert [seconds for seconds, _ in written.events] == pytest.approx(times, abs=0.001)
+
+
+def test_the_midi_that_is_written_has_the_tempo_that_was_followed(tmp_path):
+    write(tmp_path / "in.mid", [(1, 4)] * 32, bpm=106)
+    take = render(tmp_path / "in.mid", midi_out=tmp_path / "out.mid", bpm=100, metre=4, clock="follow")
+    written = read_midi(tmp_path / "out.mid")
+    assert [written.quarters(beat.time) for beat in take.beats] == pytest.approx(
+        range(len(take.beats)), abs=0.01
+    )
+    assert written.metres == [(0, (4, 4))] and take.beats[-1].bpm > 104
+
+
+def test_a_set_lists_song_follows_the_files_bars_unless_it_has_another_tempo(tmp_path):
+    lines = write(tmp_path / "in.mid", ODD_BARS)
+    (tmp_path / "set.toml").write_text('[[song]]\nname = "A"\nbpm = 140\n[[song]]\nname = "B"\nbpm = 100\n')
+    beats = render(tmp_path / "in.mid", setlist=tmp_path / "set.toml", song="B").beats
+    assert [beat.time for beat in beats if beat.beat == 1] == pytest.approx(lines, abs=0.002)
+    assert {beat.bpm for beat in render(tmp_path / "in.mid", setlist=tmp_path / "set.toml").beats} == {140}
+
+
+def test_the_song_that_is_named_says_whether_the_drummer_waits_to_come_in_by_ear(tmp_path):
+    write(tmp_path / "in.mid", [(4, 4)] * 2)
+    (tmp_path / "set.toml").write_text('[[song]]\nname = "A"\nclock = "find"\n[[song]]\nname = "B"\n')
+    assert len(render(tmp_path / "in.mid", setlist=tmp_path / "set.toml", song="B").beats) == 8

@@ -149,7 +149,8 @@ class State:
         """Call often. `leaving` saves at once, and says that no song is to be resumed."""
         now = time.monotonic()
         self._keep_mark(replace(snapshot, playing=False) if leaving else snapshot, now)
-        latest = Saved(FORMAT, self.fingerprint, replace(snapshot, playing=False, part=0, edits={}))
+        lasting = replace(snapshot, playing=False, part=0, edits={}, loaded_rehearsals={}, kept_rehearsals={})
+        latest = Saved(FORMAT, self.fingerprint, lasting)
         if latest != self._latest:
             self._latest = latest
             self._changed_at = now

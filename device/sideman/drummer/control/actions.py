@@ -233,9 +233,4 @@ class Actions:
         self.select((self.song_index - 1) % len(self._assets.songs))
 
     def _find_song(self, name: str) -> None:
-        found = self._assets.check("song", name)
-        names = [song.name for song in self._assets.songs]
-        if name.isdecimal() and 1 <= int(name[:9]) <= len(names):
-            self.select(int(name) - 1)
-        else:
-            self.select(names.index(found))
+        self.select(self._assets.song_index(name))

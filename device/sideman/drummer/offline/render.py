@@ -14,10 +14,12 @@ from sideman.drummer.choosing.chooser import Chooser
 from sideman.drummer.engine import Engine
 from sideman.drummer.events import Bars, Beat, Block, Control, Midi, Snapshot, Tally
 from sideman.drummer.offline.input import PlayerInput, perform
+from sideman.drummer.offline.take_bars import bars_of
 from sideman.drummer.setup.assets import Assets
-from sideman.drummer.song.songs import parse_metre
+from sideman.drummer.song.songs import Song, parse_metre
 from sideman.dsp.audiofile import audio_writer, stream_audio
 from sideman.dsp.limiter import Limiter
+from sideman.dsp.midi_bars import write_midi_in_bars
 from sideman.dsp.midifile import LIMIT_HOURS, write_midi
 from sideman.dsp.sounds import RATE
 
@@ -60,11 +62,12 @@ def render(
     chooser: Chooser | None = None,
     ignore_controls: bool = False,
     version_1_gig: bool = False,
+    first_song: Song | None = None,
 ) -> Take:
     """Play along with a part, from its first downbeat unless it must find that, or `wait` for a cue.
 
     A `snapshot` replays a gig from where its controls stood, and `backing` is audio to add.
-    No output appears unless all do.
+    `first_song` is the one that the part opens by choosing, if it does. No output appears unless all do.
     """
     for fault in assets.faults:
         logging.getLogger(__name__).warning("%s", fault)
@@ -77,12 +80,15 @@ def render(
         engine.hear_as_version_1()
     if part.bars:
         engine.send(Bars(engine.frame, part.bars, lead_frames=-engine.frame))
-    finds = assets.songs[0].clock == "find" and not snapshot
+    first_song = first_song or assets.songs[0]
+    finds = first_song.clock == "find" and not snapshot
     if snapshot:
         engine.restore(snapshot)
     elif not wait and not finds:
         engine.send(Control(-engine.lookahead_frames, "play"))
-    take = Take(metre=assets.metre(assets.songs[0]))
+    take = Take(metre=assets.metre(first_song))
+    beat_notes: list[int] = []
+    beat_note = part.bars[0].note if part.bars else 0
     with ExitStack() as files:
         log = files.enter_context(replacing(outputs.log)) if outputs.log else None
         midi = files.enter_context(replacing(outputs.midi)) if outputs.midi else None
@@ -93,6 +99,9 @@ def render(
         for block in blocks:
             take.beats += block.beats
             take.midi += block.midi
+            if block.beats:  # by now, a file's bars have moved on to the next beat's note
+                beat_notes += [beat_note or engine.orders.beat_note] * len(block.beats)
+                beat_note = engine.orders.beat_note if part.bars else 0
             if finds and block.beats and block.beats[-1].beat == 1:
                 take.metre = _metre_found(engine) or take.metre
             if write:
@@ -100,9 +109,11 @@ def render(
         if log:
             log.write_bytes(msgspec.json.Encoder().encode_lines(take.beats))
         if midi:
-            bpm = take.beats[0].bpm if take.beats and not part.bars else part.settings.song.tempo
             notes = [(max(note.frame, 0) / RATE, note.data) for note in take.notes]
-            write_midi(midi, notes, bpm * 4 / take.metre[1], take.metre)
+            if take.beats:
+                write_midi_in_bars(midi, notes, bars_of(take.beats, beat_notes, take.metre[0]))
+            else:
+                write_midi(midi, notes, part.settings.song.tempo * 4 / take.metre[1], take.metre)
         if outputs.plot:
             from sideman.drummer.offline.plot import draw_take
 

@@ -110,6 +110,13 @@ class Assets:
         hint = suggest(text, names) if any(names) else "there is no set list"
         raise SidemanError(f"{control}: {text!r} is not loaded; {hint}")
 
+    def song_index(self, name: str) -> int:
+        """Of the song with this name, or this number from 1. Two songs may have the same name."""
+        found = self.check("song", name)
+        if name.isdecimal() and 1 <= int(name[:9]) <= len(self.songs):
+            return int(name) - 1
+        return [song.name for song in self.songs].index(found)
+
     def metre(self, song: Song) -> tuple[int, int]:
         """Beats in a bar and the note that is a beat, for a song that may leave them to its style."""
         if song.metre != 0:
