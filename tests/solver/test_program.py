@@ -36,6 +36,7 @@ RULES = [
 NAMES = st.sampled_from([rule.name for rule in RULES])
 AMOUNTS = st.sampled_from([0.0, 0.1, 1.0, 7.5])
 TARGETS = st.none() | st.floats(-2, 2) | st.integers(0, 2**64 - 1) | st.sampled_from(["a", "C", "absent"])
+SCANNED = [{"x": Span(max=0.001)}, {"x": Span(max=0.15)}]
 CHANGES = st.one_of(
     st.builds(changes.Add, st.sampled_from(RULES)),
     st.builds(changes.Remove, NAMES),
@@ -44,7 +45,7 @@ CHANGES = st.one_of(
     st.builds(changes.SetAnchor, st.just("keep"), st.none() | st.floats(0, 1)),
     st.builds(changes.SetBalance, AMOUNTS, AMOUNTS),
     st.builds(changes.SetContext, st.frozensets(st.sampled_from(["one", "two", "three"]))),
-    st.builds(changes.SetDomain, st.sampled_from([{}, {"word": "a"}, {"x": Span(max=0.001)}])),
+    st.builds(changes.SetDomain, st.sampled_from([{}, {"word": "a"}, *SCANNED])),
     st.just(changes.Forget()),
 )
 PICKS = st.sampled_from([Pick(), Pick(k=4, margin=0.1), Pick(radius=1.5), Pick(k=9, radius=2)])

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from sideman.solver.changes import SetWeight
 from sideman.solver.constraints import Distance, Taboo
+from sideman.solver.cost_terms import CostTerms
 from sideman.solver.curves import WALL
 from sideman.solver.domain import Domain, Pick
 from sideman.solver.maps import Crossfade
@@ -47,7 +48,7 @@ def world(count, smooth):
 
 @settings(max_examples=200)
 @given(
-    st.sampled_from([2049, 4097, 9000]),
+    st.sampled_from([513, 2049, 4097, 9000]),
     st.booleans(),
     constraint_sets(),
     maps | st.builds(Crossfade, simple_maps, simple_maps, st.floats(0, 1)),
@@ -104,6 +105,45 @@ def test_a_tree_of_three_levels_is_exact_and_skips_most_units():
         for tree in (False, True):
             assert nearest.query(target, tree)[1] == ((points - target) ** 2).sum(axis=1).argmin()
             assert nearest.comparisons < len(table) / 20
+
+
+@cache
+def patterned_world():
+    """Runs of 64 units share most of a pattern, as the bars of one performance do."""
+    dice = np.random.default_rng(2)
+    count = 6400
+    shared = np.repeat(dice.integers(0, 2**64, count // 64, np.uint64), 64)
+    bits = shared ^ (np.uint64(1) << dice.integers(0, 64, count, np.uint64))
+    table = Table({"x": np.arange(count), "y": dice.random(count)}, patterns={"bits": bits})
+    return table, Domain(table, np.arange(count), {"x": 1}), Picker(table)
+
+
+def test_a_pattern_rules_out_blocks_that_no_box_does():
+    table, domain, picker = patterned_world()
+    terms = CostTerms(table)
+    terms.pattern(table["bits"], table["bits"].values[5], 1)
+    assert picker.best(domain, picker.load(terms), tree=True) == (0, 5)
+    assert picker.comparisons < len(table) / 20
+
+
+@settings(derandomize=True, deadline=None, max_examples=60)
+@given(st.integers(0, 6399), st.sampled_from([1e-6, 0.3, 7.0]), st.booleans(), st.sampled_from([1, 4, 200]))
+def test_a_patterns_floor_loses_no_unit_whatever_its_turn_or_gate(unit, weight, is_gated, k):
+    table, domain, picker = patterned_world()
+    terms = CostTerms(table)
+    if is_gated:
+        terms.push()
+        terms.outside(table["y"], 0, 0.5, 1)
+        terms.push()
+    terms.pattern(table["bits"], table["bits"].values[unit], weight)
+    if is_gated:
+        terms.gate(0, high=0)
+    terms.distance(table["x"], 3000, True, 0.1)
+    terms.distance(table["y"], 0.7, False, 0.01)
+    costs = picker.costs(domain, terms)
+    ranked = np.lexsort((domain.units, costs))
+    last = picker.choose(domain, lambda _: terms, Pick(k=k), k - 1, tree=True)
+    assert last == (costs[ranked[k - 1]], domain.units[ranked[k - 1]])
 
 
 def test_without_its_sieve_the_scan_prices_every_unit_and_chooses_alike():

@@ -16,6 +16,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 WIDTH = 64
+_LANES_IN_A_LINE = 16  # of the cache
 
 _FLOATS = ir.VectorType(ir.FloatType(), WIDTH)
 _WORDS = ir.VectorType(ir.IntType(32), WIDTH)
@@ -164,6 +165,21 @@ def store(_: Any, array: Any, start: Any, values: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(array, types.intp, FLOAT_VECTOR), generate
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, start: Any) -> Any:
+    """Begin to bring into the cache the 256 bytes from a flat index, and do not wait for it."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        first = address(context, builder, signature.args[0], values[0], values[1], ir.FloatType())
+        hints = [ir.IntType(32)(hint) for hint in (0, 2, 1)]  # to be read; into the second cache; not code
+        for lane in range(0, WIDTH, _LANES_IN_A_LINE):
+            line = builder.gep(first, [ir.IntType(64)(lane)])
+            call(builder, "llvm.prefetch.p0", ir.VoidType(), builder.bitcast(line, cgutils.voidptr_t), *hints)
+        return context.get_dummy_value()
+
+    return types.none(array, types.intp), generate
 
 
 @intrinsic

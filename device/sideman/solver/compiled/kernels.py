@@ -12,6 +12,7 @@ import numpy as np
 from sideman.base.jit import kernel
 from sideman.solver.compiled.best_units import BEST, TALLY, Doubles, begin, visit
 from sideman.solver.compiled.byte_vectors import store_bytes
+from sideman.solver.compiled.fetching import fetch_block, fetch_boxes
 from sideman.solver.compiled.float_vectors import (
     WIDTH,
     flags,
@@ -23,6 +24,7 @@ from sideman.solver.compiled.float_vectors import (
     store,
     where,
 )
+from sideman.solver.compiled.pattern_floors import add_pattern_floors
 from sideman.solver.compiled.pricing import STACK_ROWS, START, Floats, fill, floor, next_bounded, price
 from sideman.solver.compiled.sieve import BINS, Bytes, Ints, scout, set_sieve, sift
 
@@ -88,9 +90,11 @@ def descend(
     compared = 0
     node = len(links) - 1
     fresh = True
+    lacks_pattern = False
     while node >= 0:
         row = (1 + STACK_ROWS + links[node, 3]) * WIDTH
         if fresh:
+            fetch_boxes(terms, boxes, node)
             bounds = spread(0)
             term = next_bounded(terms, START)
             while term < len(terms):
@@ -100,11 +104,16 @@ def descend(
             for lane in range(links[node, 1], WIDTH):
                 scratch[row + lane] = np.nan
             compared += links[node, 1]
+            lacks_pattern = links[node, 3] == 0
+        if lacks_pattern and limit < np.inf:  # with no limit yet, it would read every block
+            add_pattern_floors(terms, data, links[node, 0], scratch, row, limit)
+            lacks_pattern = False
         bounds = load(scratch, row)
         nearest = least(bounds)
         fresh = False
         if not nearest <= limit:
             node = links[node, 2]
+            lacks_pattern = False
             continue
         lane = lowest_bit(flags(bounds <= nearest))
         scratch[row + lane] = np.nan
@@ -113,6 +122,7 @@ def descend(
             node = child
             fresh = True
         else:
+            fetch_block(terms, data, child)
             limit = visit(terms, data, count, child, pool, scratch, found, k, margin, reach, salt, limit)
             compared += min(WIDTH, count - child * WIDTH)
     fill(terms, pool, 0.0)

@@ -52,6 +52,24 @@ def _segment_cost(terms: Floats, segment: int, difference: Floats) -> Floats:
 
 
 @inline
+def target_half(terms: Floats, term: int, half: int) -> int:
+    """The low or the high 32 bits of a pattern's target."""
+    return int(peek(terms, term + 5 + 2 * half)) | int(peek(terms, term + 6 + 2 * half)) << 16
+
+
+@inline
+def pattern_cost(terms: Floats, term: int, data: Floats, at: int) -> Floats:
+    """`at` is where the block's counts of bits are. Its two halves follow them."""
+    shared = spread(0)
+    for half in range(2):
+        word = target_half(terms, term, half)
+        if word:
+            shared += common_bits(load(data, at + (half + 1) * WIDTH), word)
+    either = load(data, at) + peek(terms, term + 4) - shared
+    return (either - shared) / larger(either, 1) * peek(terms, term + 3)
+
+
+@inline
 def price(terms: Floats, data: Floats, block: int, pool: Floats, scratch: Floats, limit: float) -> Floats:
     """The cost of each unit of a block, or part of it if that already puts them all over `limit`."""
     total = spread(0)
@@ -77,13 +95,7 @@ def price(terms: Floats, data: Floats, block: int, pool: Floats, scratch: Floats
                 (x < peek(terms, term + 3)) | (peek(terms, term + 4) < x), peek(terms, term + 5), 0
             )
         elif operation == PATTERN:
-            shared = spread(0)
-            for half in range(2):
-                word = int(peek(terms, term + 5 + 2 * half)) | int(peek(terms, term + 6 + 2 * half)) << 16
-                if word:
-                    shared += common_bits(load(data, at + (half + 1) * WIDTH), word)
-            either = load(data, at) + peek(terms, term + 4) - shared
-            total += (either - shared) / larger(either, 1) * peek(terms, term + 3)
+            total += pattern_cost(terms, term, data, at)
         elif operation == LOOKUP:
             row = int(peek(terms, term + 3)) * pool.shape[1]
             for lane in range(WIDTH):

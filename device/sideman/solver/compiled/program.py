@@ -7,6 +7,8 @@ import numpy as np
 
 from sideman.base.jit import kernel
 from sideman.solver.compiled.best_units import BEST, DRAWN, Doubles
+from sideman.solver.compiled.fetching import fetch_whole
+from sideman.solver.compiled.float_vectors import prefetch
 from sideman.solver.compiled.kernels import descend, scan
 from sideman.solver.compiled.pricing import Floats, inline
 from sideman.solver.compiled.program_terms import (
@@ -75,6 +77,14 @@ def choose(
     data: Floats, count: int, codes: Bytes, bins: Floats, boxes: Floats, links: Ints,
 ) -> int:  # fmt: skip
     """Choose a unit, add it to `past`, and leave its cost in `numbers`. With no `links`, scan."""
+    fetch_whole(wires)
+    fetch_whole(rules)
+    fetch_whole(order)
+    fetch_whole(bits)
+    fetch_whole(numbers)
+    fetch_whole(links)
+    prefetch(terms, 0)
+    prefetch(found, 0)
     follow_wires(wires, signals, patterns, rules, bits)
     written = terms[: write_terms(rules, order, bits, numbers, past, matrix, context, terms)]
     k = min(int(numbers[MOST]), count)

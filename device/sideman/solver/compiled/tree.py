@@ -15,8 +15,8 @@ from sideman.solver.compiled.kernels import encode
 from sideman.solver.compiled.pricing import START
 from sideman.solver.compiled.sieve import BINS
 
-TREE_UNITS = 2048
-"""Below this a scan takes no longer than the call."""
+TREE_UNITS = 512
+"""Below this a scan takes no longer."""
 _SAMPLE = 64
 _BEYOND = 1e10
 
