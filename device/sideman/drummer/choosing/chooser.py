@@ -7,6 +7,7 @@ from sideman.drummer.choosing.personality.personality import Personality
 from sideman.drummer.choosing.personality.runner import PersonalityRunner
 from sideman.drummer.choosing.personality.wiring import wires_of
 from sideman.drummer.choosing.signal_reader import SignalReader, heard_numbers
+from sideman.drummer.choosing.signal_writer import SignalWriter
 from sideman.drummer.choosing.soloist import Soloist
 from sideman.drummer.setup.repertoire import Candidates, Repertoire
 from sideman.solver.problem import Problem
@@ -57,6 +58,8 @@ class Chooser:
         """The problem, or the personality's program if it has one."""
         self._program: tuple[Personality, Program] | None = None
         self._reader = SignalReader(repertoire)
+        self._writer: SignalWriter | None = None
+        """Where the runner is wired."""
         self._soloist = Soloist(repertoire, seed)
         self._runner = PersonalityRunner(Personality(), self._problem)
         self._last: DecisionRequest | None = None
@@ -97,8 +100,8 @@ class Chooser:
         solver.set_context(CONTEXTS[use, new, cue.beat == 0])
         numbers = heard_numbers(request, energy, density, self._began_s)
         recall = self._homes.recall(request)
-        if runner.wired:
-            self._reader.pack(runner.wired.signals, numbers, request, recall)
+        if self._writer:
+            self._writer.write(numbers, request, recall)
         else:
             signals = self._reader.by_name(numbers, request, recall)
             if runner.watches_solver and self._unit is not None:
@@ -158,6 +161,8 @@ class Chooser:
         self._solver.cost = cost
         self._domain = None
         self._runner = PersonalityRunner(personality, self._solver)
+        wired = self._runner.wired
+        self._writer = SignalWriter(self._repertoire.table, wired.signals) if wired else None
 
     def _solver_for(self, personality: Personality) -> Problem | Program:
         if not self._program or self._program[0] is not personality:

@@ -1,30 +1,14 @@
-"""Works out a beat's signals: packed for a program's wires, or by name for controllers that run in Python."""
+"""Works out a beat's signals, and gives them by name to controllers that run in Python."""
 
-from math import log2, nan
-from struct import Struct
+from math import log2
 
 from sideman.corpus.units import DESCRIPTORS
 from sideman.drummer.choosing.decision import DecisionRequest
 from sideman.drummer.choosing.homes import Recall
-from sideman.drummer.choosing.personality.signals import HEARD, PATTERNS, WORDS, Signals
+from sideman.drummer.choosing.personality.signals import HEARD, Signals
 from sideman.drummer.setup.repertoire import Repertoire
-from sideman.solver.compiled.wires import NO_PATTERN
-from sideman.solver.table import Column
 
 _CHOSEN = [f"chosen.{name}" for name in DESCRIPTORS]
-_pack_into = Struct(f"{len(HEARD)}d{len(PATTERNS)}Q{len(WORDS)}d").pack_into
-
-
-class _Codes(dict[str | None, float]):
-    """The numbers of a label's words, each looked up once."""
-
-    def __init__(self, column: Column) -> None:
-        super().__init__({None: nan})
-        self._column = column
-
-    def __missing__(self, word: str) -> float:
-        self[word] = float(self._column.code(word))
-        return self[word]
 
 
 def heard_numbers(request: DecisionRequest, energy: float, density: float, began_s: float) -> list[float]:
@@ -57,30 +41,6 @@ class SignalReader:
         self._grooves = table["groove"].values
         self._times = table["time"].values
         self._sources = table["source"].values
-        self._kinds = _Codes(table["kind"])
-        self._cymbals = _Codes(table["cymbal"])
-
-    def pack(self, into: bytearray, numbers: list[float], request: DecisionRequest, recall: Recall) -> None:
-        """Write the signals in the order of `WIRED`."""
-        groove, home, may_change, cymbal, keeps_source = recall
-        kick, snare = request.fit
-        left_hand = request.left_hand
-        source = nan if groove is None else self._sources[groove]
-        _pack_into(
-            into,
-            0,
-            *numbers,
-            NO_PATTERN if left_hand is None else left_hand & NO_PATTERN,
-            NO_PATTERN if kick is None else kick & NO_PATTERN,
-            NO_PATTERN if snare is None else snare & NO_PATTERN,
-            NO_PATTERN if groove is None else self._grooves[groove],
-            NO_PATTERN if home is None else self._grooves[home],
-            NO_PATTERN if groove is None or may_change else self._times[groove],
-            self._kinds[request.cue.kind],
-            source,
-            source if keeps_source else nan,
-            self._cymbals[cymbal],
-        )
 
     def by_name(self, numbers: list[float], request: DecisionRequest, recall: Recall) -> Signals:
         groove, home, may_change, cymbal, keeps_source = recall
