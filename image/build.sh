@@ -22,13 +22,10 @@ checkout=$(dirname "$here")
     source "$here/steps/libraries.sh"
     source "$here/steps/install.sh"
     source "$here/steps/card.sh"
+    source "$here/steps/results.sh"
 }
 
-case ${COMPRESS:=xz} in
-xz) compressor=(xz --threads=0) ending=xz ;;
-zstd) compressor=(zstd --quiet) ending=zst ;;
-*) fail "COMPRESS: is xz or zstd, not $COMPRESS" ;;
-esac
+choose_compressor
 [[ -z ${BASE-} || -f $BASE ]] || fail "BASE: $BASE: no such file"
 [[ ${GROOVE:-none} == none || -e $GROOVE ]] || fail "GROOVE: $GROOVE: no such file or folder"
 enter_namespace "$0"
@@ -39,22 +36,6 @@ root=$work/root
 mkdir -p "$work/wheels" "$out"
 exec 8>"$work/lock"
 flock --nonblock 8 || fail "another build is using $work"
-
-write_results() {
-    local version name
-    version=$(sed -n 's/^version = "\(.*\)"/\1/p' "$checkout/pyproject.toml")
-    name=sideman-$version
-    say "Writing $out/$name.img.$ending"
-    "${compressor[@]}" <"$work/card.img" >"$work/packed"
-    mv "$work/packed" "$out/$name.img.$ending"
-    "$helper/bin/python" "$here/pack_upgrade.py" "$root" "$release" "$version" "$out/$name.sideman-upgrade" \
-        "$work/parts" "${packages[@]}"
-    "$helper/bin/python" "$here/list_contents.py" "$root" "${base##*/}" >"$out/$name.contents.txt"
-    "$helper/bin/python" "$here/imager_manifest.py" "$root" "$work/card.img" "$out/$name.img.$ending" \
-        >"$out/$name.rpi-imager-manifest"
-    (cd "$out" && sha256sum "$name.img.$ending" "$name.sideman-upgrade" >"$name.sha256")
-    [[ -z ${SUDO_UID-} ]] || chown -R "$SUDO_UID" "$out"
-}
 
 need_packages curl dosfstools e2fsprogs fdisk mtools python3 systemd xz-utils zstd
 allow_arm_programs

@@ -12,7 +12,7 @@ UNNEEDED_UNITS=(
     e2scrub_reap.service fstrim.timer cron.service
     # A stage box has no use for these.
     bluetooth.service hciuart.service ModemManager.service triggerhappy.service triggerhappy.socket
-    udisks2.service NetworkManager-wait-online.service
+    udisks2.service NetworkManager-wait-online.service systemd-udev-load-credentials.service
 )
 # systemd runs every generator before it starts any service.
 UNNEEDED_GENERATORS=(rpi-swap-generator zram-generator dpkg-limit systemd-gpt-auto-generator
@@ -21,7 +21,8 @@ UNNEEDED_GENERATORS=(rpi-swap-generator zram-generator dpkg-limit systemd-gpt-au
 
 add_card_files() {
     local name card=$root/usr/lib/sideman-card
-    tar -C "$here/root" --owner=0 --group=0 --mode=u=rwX,go=rX -c . | tar -C "$root" -x --no-overwrite-dir
+    tar -C "$here/root" --owner=0 --group=0 --mode=u=rwX,go=rX --exclude=__pycache__ -c . |
+        tar -C "$root" -x --no-overwrite-dir
     for name in "${UNNEEDED_UNITS[@]}"; do ln -sf /dev/null "$root/etc/systemd/system/$name"; done
     mkdir -p "$root/data" "$root/etc/systemd/system-generators"
     for name in "${UNNEEDED_GENERATORS[@]}"; do ln -sf /dev/null "$root/etc/systemd/system-generators/$name"; done

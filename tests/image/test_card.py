@@ -1,6 +1,10 @@
 """The card's scripts, on folders and files. `make image-test` boots the whole of it."""
 
+import hashlib
+import json
+import lzma
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -81,6 +85,19 @@ def test_each_boot_does_the_steps_of_growth_that_are_left(tmp_path, disk, partit
     assert [line for line in printed if not line.startswith("Growing")] == steps
 
 
+@pytest.mark.parametrize(("dac", "video"), [("none", []), ("hifiberry-dac", ["gpu"])])
+def test_only_the_drummers_devices_are_found_before_it_starts(tmp_path, dac, video):
+    board = ["fe204000.spi", "1f00074000.i2c", "fe203000.i2s", "soc:sound", "pcm5102a-codec"]
+    places = [f"platform/devices/{name}" for name in (*board, "gpu")]
+    places += ["gpio/devices/gpiochip0", "usb/devices/1-1:1.0"]
+    script = (CARD / "find-devices").read_text().replace("cd /sys", f"cd {tmp_path}")
+    files = {"find": script.replace("/opt/sideman/", ""), "options": f"dac={dac}\n", "udevadm": "#!/bin/sh"}
+    fill(tmp_path, files | {f"bus/{place}/uevent": "" for place in places})
+    shell(f"PATH={tmp_path}:$PATH {tmp_path}/find")
+    found = [path.parent.name for path in tmp_path.rglob("uevent") if path.read_text() == "add\n"]
+    assert sorted(found) == sorted([*board, *video, "gpiochip0", "1-1:1.0"])
+
+
 @pytest.mark.parametrize("setting", ["BASE=/nowhere", "GROOVE=/nowhere", "COMPRESS=rar"])
 def test_a_bad_choice_is_one_line(setting):
     name, value = setting.split("=")
@@ -98,6 +115,21 @@ def test_a_download_is_used_only_if_its_hash_is_right(tmp_path, is_right):
         (download_base) 2>&1 || true"""
     printed = shell(script, tmp_path, "right" if is_right else "wrong")
     assert ("wrong SHA-256" not in printed) == is_right == bool(list(tmp_path.iterdir()))
+
+
+@pytest.mark.skipif(not shutil.which("xz"), reason="needs xz")
+def test_the_image_is_xz_by_default_and_imagers_manifest_describes_it(tmp_path):
+    image = b"a card" * 1000
+    (tmp_path / "card.img").write_bytes(image)
+    fill(tmp_path, {"bin/python": f'#!/bin/sh\nexec {sys.executable} "$@"', "s.img.zst": "an earlier build"})
+    script = """work=$1 out=$1 root=$1 helper=$1 here=$PWD; unset COMPRESS
+        source steps/chroot.sh; source steps/results.sh; choose_compressor; write_image s"""
+    shell(script, tmp_path)
+    [packed] = tmp_path.glob("s.img.*")
+    assert lzma.decompress(packed.read_bytes()) == image
+    [card] = json.loads((tmp_path / "s.rpi-imager-manifest").read_text())["os_list"]
+    assert card["url"].endswith("/s.img.xz") and card["image_download_size"] == packed.stat().st_size
+    assert card["extract_sha256"] == hashlib.sha256(image).hexdigest()
 
 
 def test_the_contents_name_each_licence(tmp_path):

@@ -7,16 +7,18 @@ import os
 import shutil
 import subprocess
 import sys
+import tomllib
 from contextlib import suppress
 from pathlib import Path
 
 from bench.vm.card import imager
 from bench.vm.card.machine import HERE, Card, add_test_files
-from bench.vm.card.sticks import make_stick, make_upgrade_sticks
+from bench.vm.card.sticks import make_stick, make_upgrade_sticks, read_stick
 
 WORK = Path(sys.argv[1])
 SHARE = WORK / "share"
 CARD_BYTES = 64 * 10**9 // 512 * 512
+PI_5_CORE = "cortex-a76"
 NO_DRUMMER = "systemd.mask=sideman.service"
 
 # Long blocks, since the guest is several times slower than a Pi. f_midi is the keyboard's own far end.
@@ -52,7 +54,10 @@ def flash(name: str) -> Card:
 
 
 def add_owners_files(home: Path) -> None:
-    (home / "sideman.toml").write_text(SETTINGS)
+    """The settings keep the kit that the installer chose."""
+    installed = WORK / "image-work/installed/var/lib/sideman/sideman.toml"
+    kit = tomllib.loads(installed.read_text())["song"]["kit"]
+    (home / "sideman.toml").write_text(f'[song]\nkit = "{kit}"\n{SETTINGS}')
     (home / "setlist.toml").write_text(SETLIST)
 
 
@@ -97,13 +102,17 @@ def growth() -> None:
 def first() -> None:
     card = Card(WORK / "card.img", WORK)
     make_stick(SHARE / "backup.stick")
+    make_stick(SHARE / "report.stick", folder="Sideman Report")
     card.write("sideman.txt", b"dac = none\r\ndinn = yes\r\n")
     boot(card, "first")
     check("a wrong option is named on the boot partition", b"line 2" in card.read("sideman-problem.txt"))
+    report = read_stick(SHARE / "report.stick", "Sideman Report/sideman-report.txt")
+    is_safe = b"abababab" not in report and b"Band room" not in report
+    check("the stick's report has the log, and nothing of the Wi-Fi", b"sideman: ready" in report and is_safe)
 
 
 def second() -> None:
-    boot(Card(WORK / "card.img", WORK), "second", core="cortex-a76")
+    boot(Card(WORK / "card.img", WORK), "second", core=PI_5_CORE)
 
 
 def upgrade() -> None:
@@ -124,6 +133,14 @@ def restore() -> None:
     boot(card, "restore")
 
 
+def ruin() -> None:
+    """Every byte of the data partition is lost."""
+    card = flash("new-card.img")
+    start, size = card.partition(3)
+    subprocess.run(["fallocate", "--punch-hole", f"-o{start}", f"-l{size}", card.image], check=True)
+    boot(card, "ruined")
+
+
 def plain() -> None:
     """The same base with only the installer. Its first boot has more to do, so the second is timed."""
     root = WORK / "plain-root"
@@ -134,7 +151,7 @@ def plain() -> None:
     subprocess.run(["bash", "-ec", script, WORK / "plain.img", root], check=True)
     card = Card(WORK / "plain.img", WORK)
     boot(card, "settle", words=NO_DRUMMER)
-    boot(card, "plain")
+    boot(card, "plain", core=PI_5_CORE)
     card_seconds = float((SHARE / "second.seconds").read_text())
     plain_seconds = float((SHARE / "plain.seconds").read_text())
     seen = f"{card_seconds:.1f} s against {plain_seconds:.1f} s"
@@ -142,7 +159,7 @@ def plain() -> None:
 
 
 def main() -> int:
-    parts = {part.__name__: part for part in (image, growth, first, second, upgrade, restore, plain)}
+    parts = {part.__name__: part for part in (image, growth, first, second, upgrade, restore, ruin, plain)}
     names = sys.argv[2:] or list(parts)
     if unknown := set(names) - set(parts):
         sys.exit(f"{unknown.pop()}: no such part; they are {', '.join(parts)}")

@@ -17,6 +17,9 @@ from tempfile import TemporaryDirectory
 HERE = Path(__file__).parent
 LONGEST_BOOT_SECONDS = 3600
 
+QUICK_TO_EMULATE = "mitigations=off kpti=0 norandmaps"
+"""Or qemu would drop its page tables at each system call, and translate each library for each process."""
+
 BUILT_IN = ("virtio_blk", "crc32c_generic", "ext4")
 """A Pi's kernel can mount its root unaided. Debian's needs these modules to do the same."""
 
@@ -86,12 +89,11 @@ class Card:
         log = share / f"{stage}.log"
         log.write_text("")
         line = self.read("cmdline.txt").decode().strip().replace("serial0", "ttyAMA0")
-        # Fixed addresses let qemu translate each library once, and not once for each process.
-        line = f"{line.replace(' console=tty1', '')} quiet mitigations=off norandmaps stage={stage} {words}"
+        line = f"{line.replace(' console=tty1', '')} quiet {QUICK_TO_EMULATE} stage={stage} {words}"
         kernel = self._work / "kernel"
         kernel.write_bytes(self.read("kernel8.img"))
         command = [
-            *f"nice qemu-system-aarch64 -M virt -cpu {core} -accel tcg -icount shift=0 -m 2G".split(),
+            *f"qemu-system-aarch64 -M virt -cpu {core} -accel tcg -icount shift=0 -m 2G".split(),
             *("-nic", "none", "-no-reboot", "-display", "none", "-serial", f"file:{share}/{stage}.console"),
             *("-kernel", kernel, "-initrd", self._initramfs(line), "-append", line),
             *("-drive", f"file={self.image},if=virtio,format=raw,cache=unsafe"),

@@ -13,15 +13,20 @@ BAD = "bad0bad0bad0"
 WILL_NOT_START = "import sys\ndef main(): sys.exit('--check' not in sys.argv)\n"
 
 
-def make_stick(image: Path, file: Path | None = None) -> None:
-    """With no file, it has an empty folder for backups."""
+def make_stick(image: Path, file: Path | None = None, folder: str = "Sideman Backup") -> None:
+    """It holds the file or, with none, the empty folder."""
     image.unlink(missing_ok=True)
     size_kb = 128 * 1024 + (file.stat().st_size // 1000 if file else 0)
     subprocess.run(["mkfs.vfat", "-C", image, str(size_kb)], check=True, stdout=subprocess.DEVNULL)
     if file:
         subprocess.run(["mcopy", "-i", image, file, "::"], check=True)
     else:
-        subprocess.run(["mmd", "-i", image, "::Sideman Backup"], check=True)
+        subprocess.run(["mmd", "-i", image, f"::{folder}"], check=True)
+
+
+def read_stick(image: Path, name: str) -> bytes:
+    """A file on the stick; empty if there is none."""
+    return subprocess.run(["mtype", "-i", image, f"::{name}"], capture_output=True).stdout
 
 
 def make_upgrade_sticks(work: Path) -> None:

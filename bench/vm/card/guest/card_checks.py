@@ -55,6 +55,11 @@ def imagers_choices() -> None:
     check("NetworkManager has its Wi-Fi network", "Band room" in wifi)
 
 
+def plays_default_kit() -> None:
+    now = status()
+    check("it plays the default kit", "Black_Pearl" in now["kit"], now["kit"])
+
+
 def message_comes(claim: str, text: str, seconds: float = 180) -> None:
     deadline = time.monotonic() + seconds
     while not (came := soon(lambda: text in status()["message"], 0.1)) and time.monotonic() < deadline:

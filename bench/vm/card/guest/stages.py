@@ -17,6 +17,7 @@ from card_checks import (
     is_stopping,
     message_comes,
     note_start,
+    plays_default_kit,
     set_options,
 )
 from gig import play_along
@@ -26,6 +27,7 @@ from hardware import (
     Keyboard,
     ask,
     check,
+    grooves,
     page_needs_key,
     record,
     sh,
@@ -53,6 +55,7 @@ def first() -> None:
     check("it is silent", max(record("first", 1)) < -90)
     keyboard = Keyboard()
     play_along(keyboard)
+    plays_default_kit()
     ask(do="set", control="stop")
     keyboard.pull()
 
@@ -62,6 +65,8 @@ def first() -> None:
     sh(f"install -o sideman {groove} {DATA}/grooves/mine.groove; {OWNERS_FILES} >{SHARE}/owners-files")
     with Stick("backup"):
         message_comes("a stick with a backup folder gets a backup", "Backed up to sideman-backup-001.zip")
+    with Stick("report"):
+        message_comes("a stick with a report folder gets a report", "Wrote the report")
 
     cut_while_saving(97, DRAFT_WRITTEN)
 
@@ -74,7 +79,7 @@ def second() -> None:
     boot_is_over()
     check("cloud-init does not run again", not succeeds("systemctl is-active cloud-init-local"))
     check("SSH is still on", succeeds("systemctl is-active ssh"))
-    sh(f"sideman doctor --quick --report -o - >{SHARE}/report.txt")
+    sh(f"cd /; sideman doctor --quick --report; cp /tmp/sideman-report.txt {SHARE}/report.txt")
     report = (SHARE / "report.txt").read_text()
     check("the report has the log, and no Wi-Fi key", "sideman: ready" in report and "abababab" not in report)
 
@@ -102,6 +107,18 @@ def restore() -> None:
     check("the drummer's user may switch the box off", is_stopping())
 
 
+def ruined() -> None:
+    """With the settings that the card came with."""
+    is_ready()
+    boot_is_over()
+    check("the display says that the card is damaged", "damaged" in status()["message"], status()["message"])
+    ask(do="set", control="clock", value="fixed")
+    ask(do="set", control="play")
+    time.sleep(4)
+    check("it drums with a ruined data partition", grooves(record("ruined", 3)))
+    plays_default_kit()
+
+
 def settle() -> None:
     sh("systemctl start cloud-final || true")
     time.sleep(1)
@@ -113,4 +130,4 @@ def plain() -> None:
 
 
 if __name__ == "__main__":
-    run_stage(first, second, upgrades, after_cut_upgrade, restore, settle, plain)
+    run_stage(first, second, upgrades, after_cut_upgrade, restore, ruined, settle, plain)

@@ -22,6 +22,8 @@ find_card() {
     data_partition=${root_partition%2}3
 }
 
+read_ahead() { python3 -I -S -B "$CARD/read_ahead.py" "$1"; }
+
 # Of the files that Imager writes for cloud-init.
 seed_digest() { cat "$BOOT/meta-data" "$BOOT/user-data" "$BOOT/network-config" 2>/dev/null | cksum; }
 
