@@ -271,6 +271,8 @@ def test_ports_and_learning(rig, page, size):
         keyboard.play(0.1, 80, (60,), 0.1)
         expect(page.locator(".items")).to_contain_text("1 on channel 1")
         assert audit(page) == []
+        press(page, "Forget")
+        expect(page.locator(".facts dd", has_text=re.compile(f"^cc {20 + len(size)}"))).to_have_count(0)
 
 
 def test_uploading_music_and_a_kit(rig, page):

@@ -3,6 +3,7 @@
 import pytest
 from msgspec.structs import replace
 
+from sideman.drummer.control.controls import parse
 from sideman.drummer.engine import Engine
 from sideman.drummer.events import Control, PortMidi, Tally
 from sideman.drummer.ports.names import lasting_name
@@ -154,3 +155,16 @@ def test_a_switch_that_never_sends_zero_is_pressed_each_time():
 )
 def test_a_ports_name_outlasts_its_numbers(one_boot, another):
     assert lasting_name(one_boot) == lasting_name(another)
+
+
+def test_learning_can_be_called_off_and_what_was_learned_forgotten():
+    stage = Stage(controls={"next-song": "cc 20"})
+    stage.set(*parse("learn", "next-song"))
+    stage.set(*parse("learn", "Off"))
+    assert stage.send(PIANO, NOTE).notes_heard == 1
+    stage.set(*parse("learn", "next-song"))
+    assert stage.send(PIANO, NOTE, (0xB0, 20, 127)).song == "One"
+    stage.set(*parse("learn", "next_song none"))
+    status = stage.send(PIANO, NOTE, (0xB0, 20, 127))
+    assert (status.song, status.notes_heard) == ("Two", 2)
+    assert stage.engine.snapshot().learned == {}

@@ -3,7 +3,14 @@
 from collections.abc import Callable
 
 from sideman.drummer.beat_loop import BeatLoop
-from sideman.drummer.control.controls import CONTROLS, FASTEST_BPM, SLOWEST_BPM, switched
+from sideman.drummer.control.controls import (
+    CONTROLS,
+    FASTEST_BPM,
+    FORGET,
+    SLOWEST_BPM,
+    STOP_LEARNING,
+    switched,
+)
 from sideman.drummer.control.footswitch import Footswitch
 from sideman.drummer.control.form_actions import change_form
 from sideman.drummer.control.midi_map import MidiMap, Move
@@ -152,7 +159,11 @@ class Actions:
         hearing.use_rehearsal(self._beat_loop.song, switched(on, hearing.uses_rehearsal))
 
     def _learn(self, name: str) -> None:
-        self.midi_map.learning = name
+        self.midi_map.learning = ""
+        if name.endswith(FORGET):
+            self.midi_map.forget(name.removesuffix(FORGET))
+        elif name != STOP_LEARNING:
+            self.midi_map.learning = name
 
     def _set_volume(self, volume: float) -> None:
         self.volume = volume

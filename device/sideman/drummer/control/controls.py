@@ -72,11 +72,15 @@ CONTROLS = {
     "pin": Spec("number", None, "a note that the next answer must reach", 0, 127),
     "keys": Spec("switch", None, "sound your notes on the built-in keyboard voice"),
     "page-code": Spec("button", None, "show the page's QR code on the display"),
-    "learn": Spec("name", None, "tie the next MIDI pedal, knob or key to this control"),
+    "learn": Spec("name", None, "tie the next pedal, knob or key to it; NAME none unties it, off cancels"),
 }
 
 OTHER_NAMES = {"bpm": "tempo"}
 """Further names that a user may type, each with the control that it stands for."""
+
+STOP_LEARNING = "off"
+FORGET = " none"
+"""After a control's name, it makes `learn` forget what was learned for that control."""
 
 _SWITCH_WORDS = {"on": 1.0, "true": 1.0, "yes": 1.0, "1": 1.0, "off": 0.0, "false": 0.0, "no": 0.0, "0": 0.0}
 
@@ -118,12 +122,20 @@ def parse(control: str, text: str | None = None) -> tuple[str, float | str | Non
 
 def _parse_word(name: str, spec: Spec, text: str) -> str:
     if name == "learn":
-        return control_name(text)
+        return _parse_learning(text)
     if not spec.words:
         return text
     if text.lower() not in spec.words:
         raise SidemanError(f"{name}: unknown value {text!r}; {suggest(text, list(spec.words))}")
     return text.lower()
+
+
+def _parse_learning(text: str) -> str:
+    if text.lower() == STOP_LEARNING:
+        return STOP_LEARNING
+    if text.lower().endswith(FORGET):
+        return control_name(text[: -len(FORGET)]) + FORGET
+    return control_name(text)
 
 
 def _parse_number(name: str, spec: Spec, text: str) -> float:

@@ -64,6 +64,7 @@ class MidiMap:
         self._last: dict[str, int] = {}
         self._presses: dict[str, Presses] = {}
         self._just_learned = ""
+        self._from_settings = bindings
         self.bind(bindings)
 
     def bind(self, bindings: Mapping[str, str]) -> None:
@@ -81,6 +82,14 @@ class MidiMap:
             with suppress(ValueError):
                 self.bind({name: binding})
                 self.learned[name] = binding
+
+    def forget(self, name: str) -> None:
+        """Leave the bindings as they would be if this control had never been learned."""
+        self.learned.pop(name, None)
+        self._presses.pop(name, None)
+        self._bindings = {}
+        self.bind(self._from_settings)
+        self.relearn(dict(self.learned))
 
     def users_control(self, message: bytes, port: str = "") -> str:
         """The control that the user has bound this message to, or is learning it for; else empty."""

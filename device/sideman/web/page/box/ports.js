@@ -66,16 +66,20 @@ export function learning() {
   const draw = whenChanged((bindings) =>
     fill(learnt, facts(Object.entries(bindings).map(([name, source]) => [title(name), source]))),
   );
+  const cancel = button("Cancel", () => send("learn", "off"), { hidden: true });
+  const forget = button("Forget", () => send("learn", `${control.value} none`));
   onLive((status) => {
     const waiting = status?.learning && `Now move the pedal, knob or key for ${status.learning}.`;
     setText(news, waiting || "Choose a control, press Learn, and then move a pedal, knob or key.");
     news.classList.toggle("waiting", Boolean(waiting));
+    cancel.hidden = !waiting;
     draw(status?.learned ?? {});
   });
   const learn = button("Learn", () => send("learn", control.value), { kind: "primary" });
   return card(
     "Learn a control",
     h("div", { class: "toolbar" }, field("Control", control), learn),
+    h("div", { class: "row" }, forget, cancel),
     news,
     learnt,
   );
