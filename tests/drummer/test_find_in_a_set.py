@@ -9,7 +9,7 @@ from sideman.drummer.orders.kinds import Order, TrySong
 from sideman.drummer.song.songs import Song
 from sideman.dsp.sounds import RATE
 from tests.support.engine import assets, control, play
-from tests.support.keyboard_parts import part
+from tests.support.keyboard_parts import part, struck
 
 
 def by_ear():
@@ -68,3 +68,27 @@ def test_a_restart_finds_a_song_that_is_listed_twice_or_is_named_with_a_number(n
     engine = Engine(loaded)
     engine.restore(listen([control(0, "song", str(number))], 1, loaded).engine.snapshot())
     assert engine.status().song_number == number
+
+
+@pytest.mark.parametrize("is_rehearsed", [False, True])
+def test_a_song_that_is_chosen_around_the_last_crash_waits_to_be_started(is_rehearsed):
+    events, _ = part("rock", 132, 8)
+    loaded = by_ear()
+    loaded.songs[1] = replace(loaded.songs[1], clock="fixed")
+    if is_rehearsed:
+        listen([*events, control(20, "keep-rehearsal")], 21, loaded)
+    crash_s = listen(events, 21, loaded).beats[-1].time
+    for seconds in (crash_s - 0.3, crash_s - 0.08, crash_s + 0.5):
+        heard = listen([*events, control(seconds, "next-song")], 21, loaded)
+        assert (heard.beats[-1].time, heard.beats[-1].role) == (crash_s, "ending")
+        assert (heard.engine.status().song, heard.engine.status().state) == ("B", "stopped")
+
+
+def test_a_rehearsal_by_ear_ends_with_the_players_last_chord():
+    events, ones = part("rock", 132, 8)
+    events += struck(ones[8], [36, 60, 64, 67])
+    loaded = by_ear()
+    listen([*events, control(22, "keep-rehearsal")], 23, loaded)
+    again = listen(events, 23, loaded)
+    assert again.roles().endswith("ggee e")
+    assert again.beats[-1].time == pytest.approx(ones[8], abs=0.07)

@@ -97,13 +97,16 @@ class Actions:
                 change_form(self._beat_loop.form, len(self._beat_loop.song.parts), name, value)
 
     def select(self, index: int) -> None:
-        """Go to a song of the set list: now if stopped, else at the bar line."""
+        """Go to a song of the set list: now if the last has ended, else at the bar line."""
         if self._assets.has_setlist and index < len(self._assets.songs):
             self.song_index = index
             self._beat_loop.next_song = self._assets.songs[index]
-            if not self._beat_loop.form:
+            form = self._beat_loop.form
+            if not form or form.is_holding:
                 self._beat_loop.locked = False
                 self._beat_loop.stop(self._now, dead=False)
+            else:
+                form.confirm_ending()
 
     def _set_song_value(self, name: str, value: float | str | None) -> None:
         if name == "style":

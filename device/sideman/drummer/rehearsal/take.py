@@ -48,6 +48,9 @@ class TakeLog:
         return len(self._beats)
 
     def add_beat(self, beat: TakenBeat) -> None:
+        was_asked_for = bool(self._beats) and self._beats[-1].role == "ending"
+        if beat.role == "last" and not was_asked_for:  # the drummer's own comes well after the player's end
+            beat = beat._replace(role="groove")
         if len(self._beats) < LIMIT_BEATS - 2 * MAX_BEATS:
             self._beats.append(beat)
         else:

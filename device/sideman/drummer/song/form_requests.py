@@ -81,6 +81,13 @@ class FormRequests(BarCount):
         if at_once:
             self._ending_beats = self.beats
 
+    def confirm_ending(self) -> None:
+        """If an ending that nobody asked for is being played, it ends the song at the bar line."""
+        is_unasked = self.is_offered or not self.ending
+        if is_unasked and self.last.role in ("ending", "last"):
+            self.offer_ending(at_once=True)
+            self.ask_ending()
+
     def withdraw_ending(self) -> None:
         if self.is_offered and self.last.role != "last":
             self.ending = False
