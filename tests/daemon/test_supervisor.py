@@ -110,12 +110,13 @@ def test_a_frozen_engine_is_named_and_then_replaced(daemon, monkeypatch):
     assert status()["state"] == "playing" and not is_running(engine)
 
 
-def test_when_no_engine_can_start_the_pedal_still_stops_the_drums(daemon, monkeypatch):
+@pytest.mark.parametrize("control", ["footswitch", "slow-ending"])
+def test_when_no_engine_can_start_the_pedal_still_stops_the_drums(daemon, monkeypatch, control):
     live = playing(daemon())
     monkeypatch.setattr(FeedingEngine, "resume", lambda *_: 1 / 0)
     os.kill(live.host.engine_pid, signal.SIGKILL)
     until(lambda: status()["takeovers"] > 2 and status()["fallback_beats"] > 1)
-    live.host.inbox.control("footswitch", 1.0)
+    live.host.inbox.control(control, 1.0)
     until(lambda: status()["state"] == "stopped" and status()["moved"] == "stop")
     assert_no_more_fallback(live)
 

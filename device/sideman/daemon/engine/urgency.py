@@ -8,7 +8,7 @@ from sideman.drummer.ports.roles import guards, role_of
 from sideman.drummer.settings import EngineSettings
 
 STOPS = ("stop", "start-stop")
-ENDINGS = (*STOPS, "ending", "footswitch")
+ENDINGS = (*STOPS, "ending", "slow-ending", "footswitch")
 """With no engine to play a fill or an ending, these too stop the drums."""
 
 
