@@ -94,6 +94,12 @@ def test_a_push_that_keeps_coming_takes_the_kick_from_beat_one():
     assert kick_steps(play(bass + chords, 24)) == [6, 8, 14]
 
 
+def test_a_push_by_a_sixteenth_does_too():
+    bass = notes([2 * bar + step / 8 for bar in range(12) for step in (8, 15)], pitch=40)
+    chords = notes([2 * bar + step / 8 for bar in range(12) for step in (4, 8, 15)], pitch=64)
+    assert kick_steps(play(bass + chords, 24)) == [8, 15]
+
+
 def test_left_hand_copies_a_hand_that_the_default_would_not():
     eighths = [0, 2, 6, 8, 10, 14]
     assert kick_steps(play(bass_and_chords(eighths), 24, left_hand=True)) == eighths

@@ -48,3 +48,13 @@ def test_a_part_with_no_bass_asks_for_nothing():
     grid.hear(0, 72, 80)
     assert listener.hear_bar(grid.cells(0, 4), 100) == Fit()
     assert listener.hear_bar(grid.cells(4, 2), 100) == Fit()
+
+
+def test_the_backbeat_is_still_asked_for_while_the_bass_rests():
+    listener = PartListener(4)
+    for lowest in [36] * 4 + [72] * 8:
+        grid = Sixteenths()
+        for step in (0, 8):
+            grid.hear(step / 4, lowest, 85)
+        fit = listener.hear_bar(grid.cells(0, 4), 100)
+    assert fit.kick is None and steps(fit.snare) == [4, 12]

@@ -19,9 +19,11 @@ MODEL_BEATS = 4
 
 # A stroke is asked for above these chances. One that is already being played needs `_HOLD` less.
 _KICK_CHANCE = 0.44
+_KICK_CHANCE_WITH_BASS = 0.36  # chosen on the tuning part of the Freedoom songs
 _SNARE_CHANCE = 0.5
 _HOLD = 0.1
 _LEAST_BASS_NOTES = 0.5
+_USUAL_BASS_SHARE = 0.5  # of the recent bars
 
 
 class Fit(NamedTuple):
@@ -44,11 +46,18 @@ class PartListener:
         habits = self._habits
         habits.add(cells)
         if habits.mean[:, BASS].sum() < _LEAST_BASS_NOTES:
-            return Fit()
+            return Fit(snare=_pattern(self._asked[1, :, 1]))  # the backbeat goes on while the bass rests
         chances = self._chances(bpm, repeats_bars) + _HOLD * self._asked.mean(axis=0)
-        asked = chances > (_KICK_CHANCE, _SNARE_CHANCE)
+        asked = chances > self._least_chances()
         self._asked = np.stack([self._asked[1], asked])
         return Fit(_pattern(asked[:, 0]), _pattern(asked[:, 1]))
+
+    def _least_chances(self) -> Singles:
+        """A kick that does not belong is harder to hear under a bass note than in a gap that was left."""
+        least = np.tile(np.array([_KICK_CHANCE, _SNARE_CHANCE], np.float32), (self._habits.steps, 1))
+        if self._beats == MODEL_BEATS:
+            least[self._habits.mean[:, BASS] >= _USUAL_BASS_SHARE, 0] = _KICK_CHANCE_WITH_BASS
+        return least
 
     def _chances(self, bpm: float, repeats_bars: int) -> Singles:
         if self._beats == MODEL_BEATS:
