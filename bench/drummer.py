@@ -13,10 +13,10 @@ from scipy.stats import spearmanr
 from bench.support.drummer_takes import Played, assets_of, groove_corpus, notes_of, play, pop_inputs
 from bench.support.measuring import report
 from bench.support.splits import print_caveat
+from sideman.corpus.units import DESCRIPTORS
 from sideman.drummer.offline.input import PlayerInput
 from sideman.drummer.setup.assets import Assets
 from sideman.dsp.sounds import RATE
-from sideman.solver.constraints import Continuity, Distance
 
 KICK = 36
 SNARES = (37, 38, 40)
@@ -78,10 +78,12 @@ def solos(played: Played, player: PlayerInput) -> tuple[float, float, float]:
 
 
 def descriptors_alone(assets: Assets) -> str:
-    """The baseline: the default personality with nothing but its distances and continuities."""
+    """The baseline: the default personality with nothing but its constraints on the descriptors."""
     default = assets.personalities["default"]
-    plain = tuple(each for each in default.constraint if isinstance(each, Distance | Continuity))
-    assets.personalities["plain"] = replace(default, constraint=plain)
+    plain = tuple(each for each in default.constraint if getattr(each, "column", "") in DESCRIPTORS)
+    names = {each.name for each in plain}
+    controllers = tuple(each for each in default.controller if getattr(each, "constraint", "") in names)
+    assets.personalities["plain"] = replace(default, constraint=plain, controller=controllers)
     return "plain"
 
 
@@ -94,6 +96,7 @@ def report_groove(assets: Assets, players: list[PlayerInput], usual: list[Take])
     report("groove kept from bar to bar, mean", np.mean(kept), least=0.5)
     report("  worst song", min(kept))
     baseline = takes(assets, players, personality=descriptors_alone(assets))
+    assert all(len({beat.unit for beat in played.beats}) > 3 for played, _ in baseline), "the solver failed"
     report("  by descriptors alone", np.mean([groove_kept(played) for played, _ in baseline]))
     variety = [len({beat.unit for beat in played.beats[:256:4]}) for played, _ in usual]
     report("different units in 64 bars, fewest", min(variety), least=12)
