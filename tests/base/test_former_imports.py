@@ -2,6 +2,7 @@
 
 from importlib import import_module
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
@@ -45,3 +46,40 @@ def test_the_engine_runs_under_its_released_names_and_keywords():
     engine = Engine(stage=load_stage(EngineSettings()))
     engine.send(Control(0, "play"))
     assert engine.process(48_000).beats
+
+
+@pytest.mark.parametrize(
+    ("module", "names"),
+    [
+        ("drummer.stage", {"Stage", "load_stage", "BUILTIN"}),
+        ("daemon.panel", {"Panel"}),
+        ("daemon.settings", {"Audio", "Settings", "load_settings"}),
+    ],
+)
+def test_a_star_imports_the_released_names(module, names):
+    found = {}
+    exec(f"from sideman.{module} import *", found)
+    assert names <= set(found)
+
+
+@pytest.mark.parametrize(
+    ("former", "present"),
+    [
+        ("daemon.state.RESUME_SECONDS", "daemon.storage.state.RESUME_SECONDS"),
+        ("daemon.panel.Panel", "daemon.panel.panel.Panel"),
+        ("daemon.crew.Crew", "daemon.threads.Threads"),
+    ],
+)
+def test_setting_a_former_name_reaches_the_code_that_reads_it(former, present):
+    home, _, name = f"sideman.{present}".rpartition(".")
+    before = getattr(import_module(home), name)
+    with mock.patch(f"sideman.{former}", 7):
+        assert getattr(import_module(home), name) == 7
+    assert getattr(import_module(home), name) is before
+
+
+def test_a_former_package_keeps_its_own_modules():
+    former = import_module("sideman.drummer.personality.library")
+    present = import_module("sideman.drummer.choosing.personality.library")
+    assert import_module("sideman.drummer.personality").library is former
+    assert import_module("sideman.drummer.choosing.personality").library is present

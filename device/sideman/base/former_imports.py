@@ -1,7 +1,7 @@
 """Keeps the imports of programs written for an earlier release working, by the tables in `former_names`.
 
-A former module is made when it is first imported. It holds nothing itself, and looks up each name in the
-module that has it now. A module that still exists gains the same look-up for the names that it has lost,
+A former module is made when it is first imported. It holds nothing itself, and reads and sets each name in
+the module that has it now. A module that still exists gains the same look-up for the names that it has lost,
 and its functions accept the former names of their parameters.
 """
 
@@ -24,18 +24,55 @@ def install() -> None:
     sys.meta_path.insert(0, _Finder())
 
 
-def _look_up(module: str, name: str) -> Any:
-    """What `name` meant in the former `module`."""
-    if moved := MOVED_NAMES.get(module, {}).get(name):
+def _present_place(module: ModuleType, name: str) -> tuple[ModuleType, str] | None:
+    """The module that now has what `module` called `name`, and what it is called there."""
+    former = module.__name__.removeprefix(_PREFIX)
+    if moved := MOVED_NAMES.get(former, {}).get(name):
         home, _, name = moved.rpartition(".")
-        return getattr(import_module(_PREFIX + home), name)
-    if module in MOVED_MODULES and not name.startswith("__"):
-        return getattr(import_module(_PREFIX + MOVED_MODULES[module]), name)
-    raise AttributeError(f"module {_PREFIX + module!r} has no attribute {name!r}")
+        return import_module(_PREFIX + home), name
+    if former in MOVED_MODULES and not name.startswith("__"):
+        return import_module(_PREFIX + MOVED_MODULES[former]), name
+    return None
+
+
+def _public_names(module: ModuleType) -> list[str]:
+    """What `from module import *` gives."""
+    former = module.__name__.removeprefix(_PREFIX)
+    names = {*vars(module), *MOVED_NAMES.get(former, ())}
+    if former in MOVED_MODULES:
+        names.update(vars(import_module(_PREFIX + MOVED_MODULES[former])))
+    return sorted(name for name in names if not name.startswith("_"))
+
+
+def _look_up(module: ModuleType, name: str) -> Any:
+    if name == "__all__":
+        return _public_names(module)
+    if place := _present_place(module, name):
+        return getattr(*place)
+    raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
+
+
+class _FormerModule(ModuleType):
+    """A program that sets a name here, such as a path or a limit, changes it for the code that reads it."""
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        is_submodule = isinstance(value, ModuleType) and value.__name__ == f"{self.__name__}.{name}"
+        if not is_submodule and name not in vars(self) and (place := _present_place(self, name)):
+            setattr(*place, value)
+        else:
+            super().__setattr__(name, value)
+
+    def __delattr__(self, name: str) -> None:
+        if name not in vars(self) and (place := _present_place(self, name)):
+            delattr(*place)
+        else:
+            super().__delattr__(name)
 
 
 def _add_look_up(module: ModuleType) -> None:
-    vars(module)["__getattr__"] = partial(_look_up, module.__name__.removeprefix(_PREFIX))
+    vars(module)["__getattr__"] = partial(_look_up, module)
+    if module.__name__.removeprefix(_PREFIX) in MOVED_MODULES:
+        module.__class__ = _FormerModule
 
 
 class _PresentModuleLoader(SourceFileLoader):

@@ -110,6 +110,7 @@ MOVED_NAMES = {
         "Job": "corpus.building.jobs.BuildJob",
         "Part": "corpus.building.jobs.BarsAndSlices",
     },
+    "corpus.grooves.notation": {"LIMIT_STEPS_PER_BEAT": "corpus.grooves.rows.LIMIT_STEPS_PER_BEAT"},
     "corpus.kits.instruments": {
         "Take": "corpus.kits.instruments.LoadedSample",
         "Piece": "corpus.kits.instruments.KitPiece",
@@ -118,7 +119,10 @@ MOVED_NAMES = {
     "corpus.table": {"Table": "corpus.stroke_table.StrokeTable"},
     "daemon.boot": {"Wishes": "daemon.boot.RunOptions"},
     "daemon.capture": {"Capture": "daemon.audio.capture.AudioCapture"},
-    "daemon.crew": {"Crew": "daemon.threads.Threads"},
+    "daemon.crew": {
+        "Crew": "daemon.threads.Threads",
+        "CHORES_BELOW_AUDIO": "daemon.threads.OTHERS_BELOW_AUDIO",
+    },
     "daemon.keyboards": {"Keyboards": "daemon.midi.ports.PortWatcher"},
     "daemon.rig": {"Rig": "daemon.peripherals.Peripherals"},
     "daemon.settings": {
@@ -158,6 +162,12 @@ MOVED_NAMES = {
         "load_stage": "drummer.setup.assets.load_assets",
     },
     "listen.audio": {"Onset": "listen.audio.listener.HeardNote"},
+    "listen.follow_beam": {
+        "DRIFTING": "listen.tempo.model.DRIFTING",
+        "LONG_AGO": "listen.tempo.rhythm.LONG_AGO",
+        "MOMENTUM_S": "listen.tempo.timing.MOMENTUM_S",
+        "SNUG_S": "listen.tempo.rhythm.SNUG_S",
+    },
     "solver.compiled.kernels": {
         "DRAWN": "solver.compiled.best_units.DRAWN",
         "SIEVE_TERMS": "solver.compiled.sieve.SIEVE_TERMS",
