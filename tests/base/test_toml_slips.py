@@ -1,3 +1,4 @@
+import json
 import tomllib
 from typing import Any
 
@@ -95,3 +96,10 @@ def test_any_advice_is_valid_toml(value, start):
         _, found, right = str(error).partition("; write: ")
         if found:
             tomllib.loads(f"list = [{right}]" if right.startswith("{") else right)
+
+
+@pytest.mark.parametrize(("key", "text"), [("name", "Johnny\nB.Goode"), ("chart", "C | F\nG7 | C.maj")])
+def test_a_name_or_a_chart_is_not_taken_for_a_windows_path(tmp_path, key, text):
+    (tmp_path / "set.toml").write_text(f"[[song]]\n{key} = {json.dumps(text)}")
+    (song,) = read_setlist(tmp_path / "set.toml", Song())
+    assert getattr(song, key) == text

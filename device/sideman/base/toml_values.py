@@ -11,6 +11,7 @@ _CURLY_QUOTES = "\u2018\u2019\u201a\u201c\u201d\u201e\u00ab\u00bb"
 _QUOTES = _CURLY_QUOTES + "\"'"
 _BACKSLASH = "a path takes / in place of \\"
 _PATH_KEYS = "scene|kits?|corpora|setlist|personality|extends|rehearsal|files?"
+_PROSE_KEY = re.compile(r"(?i)\b(?:name|title|chart|pins)\s*=\s*$")
 _SETTING = re.compile(r"""\s*([\w.-]+)\s*=\s*("[^"]*"|'[^']*'|[^#"']*[^#"'\s])\s*(?:#.*)?""")
 
 
@@ -80,7 +81,10 @@ def repair_path(line: str) -> Repair | None:
     if "\\" not in line or len(line) > 1000 or line.lstrip().startswith("#"):
         return None
     has_path_key = re.match(rf"(?i)\s*(?:\w+\.)?(?:{_PATH_KEYS})\s*=", line)
-    for text in re.findall(r""""(?:\\.|[^"\\])*"|'[^']*'|#.*""", line):
+    for found in re.finditer(r""""(?:\\.|[^"\\])*"|'[^']*'|#.*""", line):
+        if _PROSE_KEY.search(line[: found.start()]):
+            continue
+        text = found[0]
         is_path = has_path_key or re.search(r'\.[A-Za-z]\w{2,8}"$', text)
         if text[0] == '"' and is_path and re.search(r"\\[bfnrt]", text.replace("\\\\", "")):
             return Repair(_BACKSLASH, line.strip().replace(text, re.sub(r"\\+", "/", text)))

@@ -142,6 +142,12 @@ def test_settings_below_the_last_row(caplog):
     assert "line 5: tempo applies to nothing" in caplog.text
 
 
+def test_a_last_setting_that_the_rows_do_not_fit_is_passed_over(caplog):
+    (groove,) = parse_grooves("hat x x x x\nkick x . x .\nbeats 3", "x")
+    assert groove.beats == 4
+    assert "line 3: beats applies to nothing" in caplog.text
+
+
 def test_a_groove_is_also_played_with_each_of_the_other_kicks():
     text = "dynamics mf\nkicks x .x . .\nkicks . . x .\ngroove a\nhat x x x x\nkick x\n"
     bars = perform(parse_grooves(text + "groove b\nkicks none\nkick x\nfill c\nsnare x", "x"), "x")

@@ -178,11 +178,26 @@ class _Reader:
     def _settle_last_settings(self) -> None:
         """A setting below the last rows can only be meant for the groove above, if that is the only one."""
         for number, word, value in self._waiting:
-            if len(self._written) == 1 and _SAME_SETTING.get(word, word) not in self._used:
+            is_free = len(self._written) == 1 and _SAME_SETTING.get(word, word) not in self._used
+            if is_free and _SAME_SETTING.get(word, word) == "beats":
+                is_free = self._rows_fit(word, value)
+                self._used.add("beats")
+            if is_free:
                 _set(self._written[0][0], word, value)
             else:
                 advice = "move it to the top of the file, or to just under a groove or fill heading"
                 self.remarks.append((number, f"{word} applies to nothing here; {advice}"))
+
+    def _rows_fit(self, word: str, value: str) -> bool:
+        """Whether the only groove's rows can be read in the bar that this setting gives."""
+        groove, rows = self._written[0]
+        trial = replace(groove)
+        _set(trial, word, value)
+        try:
+            read_rows(rows, trial.beats, [])
+        except LineError:
+            return False
+        return True
 
 
 def _set(groove: Groove, word: str, value: str) -> None:
