@@ -16,25 +16,42 @@ esac
 case " $* " in *" test "*) packages+=(ableton-link-utils chromium iproute2 shellcheck) ;; esac
 case " $* " in *" bench "*) packages+=(fluidsynth timgm6mb-soundfont) ;; esac
 
+fail() {
+    echo "setup: $*" >&2
+    exit 1
+}
+
+# Before anything is installed for it. A missing python3 comes with the packages.
+if [ ! -e "$venv/bin/pip" ]; then
+    if command -v "$python" >/dev/null; then
+        "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
+            fail "Sideman needs Python 3.11 or later, and $python is $("$python" -V). PYTHON=... chooses another."
+    elif [ "$python" != python3 ]; then
+        fail "PYTHON: there is no $python"
+    fi
+elif ! "$venv/bin/pip" --version >/dev/null 2>&1; then
+    fail "$venv no longer runs, because it was moved or its Python has changed. Delete it, and try again."
+fi
+
 installed() { [ "$(dpkg-query -W -f '${db:Status-Status}' "$1" 2>/dev/null)" = installed ]; }
 
-apt_get() {
-    local sudo=()
-    [ "$(id -u)" = 0 ] || sudo=(sudo)
-    "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=120 "$@"
+apt_install() {
+    local apt_get=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=120)
+    [ "$(id -u)" = 0 ] || apt_get=(sudo "${apt_get[@]}")
+    echo "Installing $*"
+    # One dead source fails the update, though the others may have every package.
+    "${apt_get[@]}" update || true
+    "${apt_get[@]}" install -y --no-install-recommends "$@" >/dev/null ||
+        fail "the packages were not installed. Run this as root, and try again: apt-get install $*"
 }
 
 if command -v apt-get >/dev/null; then
     missing=()
     for package in "${packages[@]}"; do installed "$package" || missing+=("$package"); done
-    if [ ${#missing[@]} -gt 0 ]; then
-        echo "Installing ${missing[*]}"
-        apt_get update
-        apt_get install -y --no-install-recommends "${missing[@]}" >/dev/null
-    fi
+    [ ${#missing[@]} = 0 ] || apt_install "${missing[@]}"
     # From Debian 13 on, jack_wait and jack_rec have a package of their own.
     if [[ " ${packages[*]} " == *" jackd2 "* ]] && ! command -v jack_rec >/dev/null; then
-        apt_get install -y --no-install-recommends jack-example-tools >/dev/null
+        apt_install jack-example-tools
     fi
 elif [ "$(uname)" = Linux ]; then
     echo "No apt-get here. You need a C++ compiler and the Python and ALSA headers." >&2
@@ -49,7 +66,7 @@ stamp="$venv/.ready-$(cat pyproject.toml constraints.txt | cksum | cut -d' ' -f1
 for part in core "$@"; do
     [ ! -e "$stamp-$part" ] || continue
     [ -x "$venv/bin/pip" ] || "$python" -m venv "$venv"
-    echo "Installing Sideman into $venv"
+    echo "Installing Sideman and its libraries into $venv. This takes a few minutes."
     "$venv/bin/pip" install -q --no-compile -c constraints.txt -e ".${extras:+[$extras]}"
     # Far quicker than pip's own pass: on every core, and without the libraries' tests.
     "$venv/bin/python" -W ignore -m compileall -qq -j 0 -x '/(tests|typeshed)/' device "$venv/lib" || true
