@@ -27,14 +27,15 @@ base_root() {
 }
 
 wheel_folder() {
-    ! cmp -s "$checkout/constraints.txt" "$vm/wheels/constraints.txt" || return 0
+    local needs
+    needs=$(cat "$checkout"/{pyproject.toml,constraints.txt,systemd/build-constraints.txt} | sha256sum)
+    [[ $(cat "$vm/wheels.done" 2>/dev/null) != "$needs" ]] || return 0
     echo "== fetching wheels"
-    rm -f "$vm/wheels/constraints.txt"
     mkdir -p "$vm/wheels"
     "$python" -m pip wheel -qq --wheel-dir "$vm/wheels" --find-links "$vm/wheels" -c "$checkout/constraints.txt" \
         -c "$checkout/systemd/build-constraints.txt" "$checkout" hatchling
     rm "$vm"/wheels/sideman-*
-    cp "$checkout/constraints.txt" "$vm/wheels"
+    echo "$needs" >"$vm/wheels.done"
 }
 
 in_guest() {

@@ -7,12 +7,13 @@
 #
 # The guest is Debian on x86-64 with no network: Bookworm, or Trixie if $PYTHON is 3.13. Its clock counts
 # instructions, a thousand million a second, so a busy host slows the test down and does not fail it.
+# Its disks and caches take 15 GB for each of the two, in build/vm or the folder that $SIDEMAN_VM names.
 set -euo pipefail
 
 here=$(cd "$(dirname "$0")" && pwd)
 checkout=$(cd "$here/../.." && pwd)
 python=${PYTHON:-$checkout/.venv/bin/python}
-[[ $EUID == 0 ]] || exec sudo PYTHON="$python" "$0" "$@"
+[[ $EUID == 0 ]] || exec sudo PYTHON="$python" SIDEMAN_VM="${SIDEMAN_VM-}" "$0" "$@"
 case $("$python" -V) in
 *" 3.11."*) suite=bookworm ;;
 *" 3.13."*) suite=trixie ;;
