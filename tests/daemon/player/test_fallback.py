@@ -13,12 +13,15 @@ from sideman.daemon.settings import parse_settings
 from sideman.drummer.engine import Engine
 from sideman.drummer.events import Control, PortMidi
 from sideman.drummer.midi_messages import PULSE, START, STOP
+from sideman.drummer.rehearsal.files import read_rehearsal
+from sideman.drummer.rehearsal.route import Route
 from sideman.drummer.setup.assets import load_assets
 from sideman.drummer.sound.scheduler import SOON_FRAMES
 from sideman.dsp.audiofile import write_audio
 from sideman.dsp.sounds import RATE
 from tests.daemon.lockstep import BLOCK, Lockstep
 from tests.support import engine, one_bar
+from tests.support.made_songs import made_song, write_song
 
 SCENE = """
 when = "song"
@@ -164,6 +167,26 @@ def test_a_new_engine_is_in_the_same_part_and_ends_a_song_that_was_ending(stage,
     box = perform(stage(plain), [*moves, (5, freeze), (5.6, Lockstep.new_engine)], 9)
     assert box.beats[-1].part == "chorus" and box.beats[-1].time == reference.beats[-1].time
     assert box.report.status.state == "stopped" and len(box.sent(STOP)) == 1
+
+
+def test_a_pedal_that_is_held_through_a_takeover_does_not_fill_for_ever(stage, plain):
+    moves = [(0, "play"), (1, "footswitch", 1.0), (2.5, Lockstep.new_engine), (3, "footswitch", 0.0)]
+    box = perform(stage(plain), moves, 7)
+    assert (box.beats[-1].part, box.beats[-1].role) == ("chorus", "groove")
+
+
+def test_no_groove_is_played_while_a_rehearsals_last_crash_waits_for_the_chord(stage, tmp_path):
+    song = made_song("intro intro")
+    loaded = engine.assets(clock="follow")
+    loaded.rehearsals.loaded[""] = Route(read_rehearsal(write_song(tmp_path / "song.mid", song)))
+    moves = [(0, "play")]
+    for beat, pitch, velocity in song.notes:
+        seconds = 0.11 + beat / 2 + 0.007 * max(beat - 24, 0) ** 2 + 0.2 * (beat == song.beats - 4)
+        note = PortMidi(0, bytes((0x90, pitch, velocity)), port="piano")
+        moves.append((seconds, lambda box, note=note: box.send(note)))
+    box = perform(stage(loaded), moves, seconds + 1)
+    assert box.beats[-1].role == "ending" and box.beats[-1].time == pytest.approx(seconds, abs=0.02)
+    assert box.fallback_beats == 0
 
 
 def test_a_control_outlives_an_engine_that_dies_before_its_first_beat(stage, plain):

@@ -95,7 +95,9 @@ class Fallback:
         is_second_half = form.last.second_half != ((bar - form.last.bar) % 2 == 1)
         slot = beat + form.beats if is_second_half else beat
         last_frame = beat_loop.last_frame
-        if form.ending:
+        if beat_loop.asked and beat_loop.asked.role == "last":  # it may wait for the player's chord
+            last_frame = -math.inf
+        elif form.ending:
             beats_left = _beats_of_ending(form, beat)
             last_frame = min(last_frame, transport.next_frame + (beats_left - 0.5) * transport.beat_frames)
         return NextBeat(

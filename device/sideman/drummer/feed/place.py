@@ -74,6 +74,7 @@ def resume(beat_loop: BeatLoop, place: Place, now: int) -> None:
         if form.advance(beat_loop.song, Mood()).role == "last":
             beat_loop.stop(now, dead=False)
             return
+    form.release_transition()  # this engine has not seen the pedal go down, so would miss its release
     beat_loop.drive()
     beat_loop.watch()
     beat_loop.answers.new_song(now, beat_loop.song, -form.bars_played * form.beats - form.beat)
