@@ -10,6 +10,9 @@ from sideman.drummer.settings import EngineSettings
 STOPS = ("stop", "start-stop")
 ENDINGS = (*STOPS, "ending", "slow-ending", "footswitch")
 """With no engine to play a fill or an ending, these too stop the drums."""
+RELEASE = "a pedal's release"
+"""In place of a control's name. It never stops the drums, as the press may just have started them."""
+_FOOTSWITCH_UP = ("footswitch", 0.0)
 
 
 def controls_among(
@@ -23,11 +26,13 @@ def controls_among(
         event = arrival.event
         name = ""
         if isinstance(event, Control):
-            name = event.name
+            name = RELEASE if (event.name, event.value) == _FOOTSWITCH_UP else event.name
         elif isinstance(event, Edit):
             name = "edit"
         elif isinstance(event, PortMidi):
             name = _control_of(event, midi_map, settings, snapshot)
+            if name in ENDINGS and midi_map.translate(event.data, event.port) in ([], [_FOOTSWITCH_UP]):
+                name = RELEASE
         if name:
             found.append((name, arrival))
     return found
