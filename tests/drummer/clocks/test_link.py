@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 
+from sideman.drummer.engine import Engine
 from sideman.drummer.orders.kinds import LinkTime, Order
 from sideman.dsp.sounds import RATE
-from tests.support.engine import control, play
+from tests.support.engine import assets, control, play
 
 LATE_FRAMES = 1000
 
@@ -61,3 +62,11 @@ def test_a_tempo_set_on_the_box_is_passed_to_the_session_without_moving_a_beat()
     heard = play([*reports(steady, lambda _: 100, 6), control(3, "tempo", 133.0)], 6, clock="link")
     assert heard.engine.orders.link_wish[1] == 133
     assert errors(heard.beats, steady).max() < 0.001
+
+
+def test_a_tempo_that_was_restored_is_not_passed_to_the_session():
+    engine = Engine(assets())
+    engine.restore(play([], 0.1, start=False, clock="link").engine.snapshot())
+    engine.send(Order(0, LinkTime(0.0, 100.0)))
+    engine.process(4800)
+    assert (engine.orders.link_wish, engine.status().tempo) == ((0, 0.0), 100)

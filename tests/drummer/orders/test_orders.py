@@ -60,6 +60,11 @@ def test_a_preview_never_sounds_over_a_song():
     assert "stop it first" in heard.engine.status().notice
 
 
+def test_stop_ends_a_loop():
+    heard = play([order(0, loop((0, Drum.KICK))), control(1.7, "stop")], 4, start=False)
+    assert times(heard, Drum.KICK) == [0, 1] and heard.engine.orders.preview.loop_place is None
+
+
 def test_a_bad_order_is_only_a_notice():
     for what in (PlayUnit(10**6), loop((0, 200)), LoopStrokes(b"x", 1, 100), TrySong(Song(style="polka"))):
         heard = play([order(0, what)], 1, start=False)

@@ -75,7 +75,7 @@ class Panel:
         ):
             gpio = pins.JACKS[name]
             self._jacks.append((Jack(gpio, gpio in closed, polarity), *parse(control)))
-        if host.status.clock == "find":  # where the tempo pot was left is no hint
+        if host.status.clock in ("find", "link"):  # where the tempo pot was left is nobody's wish
             in_charge = set(in_charge) - {"tempo"}
         self._pots = {name: Pot(name in in_charge) for name in chosen.pots}
         self._sent: dict[str, float] = {}

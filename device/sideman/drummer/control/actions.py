@@ -41,6 +41,8 @@ class Actions:
         self.song_index = 0
         self.moved = ""
         self.moves = 0
+        self.on_stop: Callable[[], None] = lambda: None
+        """Ends what plays between songs."""
         self._taps = Taps()
         self._tempo_msb = 0.0
         self._clock_before_find = "fixed"
@@ -132,6 +134,7 @@ class Actions:
 
     def _stop(self) -> None:
         self._beat_loop.stop(self._now)
+        self.on_stop()
 
     def _start_or_stop(self) -> None:
         if self._beat_loop.form:

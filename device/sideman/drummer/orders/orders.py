@@ -21,6 +21,7 @@ class Orders:
         self._beat_loop = beat_loop
         self._actions = actions
         self.preview = Preview(scheduler, beat_loop.lookahead_frames)
+        actions.on_stop = self.preview.stop
         self.link_wish = (0, 0.0)
         """The frame at which the player last set a tempo under the `link` clock, and that tempo."""
         self._moves = 0
@@ -71,6 +72,8 @@ class Orders:
 
     def _hear_link(self, time: LinkTime, now: int, frame: int) -> None:
         beat_loop = self._beat_loop
+        if not beat_loop.transport.link.heard:  # whoever joins a session takes its tempo
+            self._moves = self._actions.moves
         beat_loop.transport.link.hear(frame, time.quarters, time.bpm)
         was_moved = self._actions.moves != self._moves and self._actions.moved.startswith(_TEMPO_CONTROLS)
         self._moves = self._actions.moves
