@@ -86,6 +86,14 @@ def test_it_plays_on_when_the_player_goes_round_again_after_the_ending(rehearsal
     assert heard.beats[-1].time == pytest.approx((song.beats - 4) / 2, abs=0.01)
 
 
+@pytest.mark.parametrize("coda", ["bridge", "chorus"])
+def test_it_comes_back_once_and_soon_for_new_music_after_the_ending(tmp_path, coda):
+    rehearsal = read_rehearsal(write_song(tmp_path / "a.mid", made_song("intro verse")))
+    heard = tonight(rehearsal, made_song(f"intro verse {coda}"))
+    coda_beats = [beat for beat in heard.beats if 26.4 < beat.time < 35.9]
+    assert len(coda_beats) == 19 and {beat.role for beat in coda_beats} <= {"groove", "fill"}
+
+
 def test_the_status_says_where_it_is_and_when_it_is_lost(rehearsal):
     def status_at(seconds, form, *more):
         loaded = assets()

@@ -15,6 +15,7 @@ from sideman.listen.sixteenths import NOTES, Singles
 _ENDS = ("last", "stop", "ended")
 _BEATS_TO_GO_ON = 2
 _LOST_BEATS_TO_GO_ON = 5
+"""A note in this beat from the last crash, or in a later one, is new music."""
 
 
 class Conductor:
@@ -25,8 +26,11 @@ class Conductor:
         self._part: int | None = None
         self._feel = "normal"
         self._has_ended = False
+        self._beats_before_ending = 0
+        """After one ending, it must follow the player for a bar before it believes another."""
         self._played_beats = 0
-        """Since the ending, like the next."""
+        """Since the ending, like the next two."""
+        self._heard_beats = 0
         self._silent_beats = 0
 
     @property
@@ -56,6 +60,7 @@ class Conductor:
 
     def hear_beat(self, cells: Singles, trust: float) -> None:
         self._guide.hear_beat(cells, trust)
+        self._heard_beats += 1
         if trust and cells[:, NOTES].any():
             self._played_beats += 1
             self._silent_beats = 0
@@ -93,16 +98,25 @@ class Conductor:
         if self._has_ended:
             return self._after_the_ending(form, role)
         if role not in _ENDS:
+            if self.direction:
+                self._beats_before_ending -= 1
             return role
+        if self._beats_before_ending > 0:
+            return "groove"
         self._has_ended = True
+        self._heard_beats = 0
         self._played_beats = 0
         self._silent_beats = 0
         return "pause" if role == "stop" else "last"
 
     def _after_the_ending(self, form: Form, role: str) -> str:
-        needed_beats = _BEATS_TO_GO_ON if self.direction else _LOST_BEATS_TO_GO_ON
-        if form.has_request or (role not in _ENDS and self._played_beats >= needed_beats):
+        if self.direction:
+            goes_on = role not in _ENDS and self._played_beats >= _BEATS_TO_GO_ON
+        else:
+            goes_on = self._heard_beats >= _LOST_BEATS_TO_GO_ON and not self._silent_beats
+        if form.has_request or goes_on:
             self._has_ended = False
+            self._beats_before_ending = self.route.bar_beats
             form.play_on()
             return "groove"
         self.is_over = self._silent_beats >= self.route.bar_beats - 1
