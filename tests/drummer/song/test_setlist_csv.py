@@ -161,6 +161,13 @@ def test_a_row_of_units_is_no_song(tmp_path, caplog, units):
     assert "line 2: passing over the row of units" in caplog.text
 
 
+@pytest.mark.parametrize("heading", ["Set 2", "SET TWO:", "-- 2nd set --", "Second Set", "Set II", "Set #2"])
+def test_the_heading_of_a_set_is_no_song(tmp_path, caplog, heading):
+    songs = read(tmp_path, f"Title,Tempo\nSunset\n{heading},\nSet Me Free\nEncore\nSet 3,90\n")
+    assert [song.name for song in songs] == ["Sunset", "Set Me Free", "Encore", "Set 3"]
+    assert "line 3: passing over the heading of a set" in caplog.text
+
+
 def test_an_export_keeps_a_song_by_ear_that_has_a_tempo(tmp_path):
     defaults = Song(clock="find")
     songs = [Song(name="A", clock="find", tempo=90), Song(name="B", clock="find"), Song(name="C", tempo=90)]

@@ -37,6 +37,11 @@ _UNIT = re.compile(
     re.IGNORECASE,
 )
 
+_SET_HEADING = re.compile(
+    r"set(\d|one|two|three|four|ii?i?)|(first|second|third|fourth|last|\d(st|nd|rd|th)?)set"
+)
+"""Once folded. `Encore` and `Break` are left alone, as there are songs with those names."""
+
 _log = logging.getLogger(__name__)
 
 
@@ -61,12 +66,17 @@ def song_sheet(text: str, name: str, kind: type[Struct]) -> tuple[Sheet, list[st
         raise SidemanError(f"{name}: has no header; put a row above the songs, like: name,style,tempo")
     if sheet.keys == list(fields_of(kind)):  # as it is exported
         return sheet, []
-    others = {line: "units" for line, cells in sheet.rows if _are_units(cells)}
+    others = {line: "the row of units" for line, cells in sheet.rows if _are_units(cells)}
+    others |= {line: "the heading of a set" for line, cells in sheet.rows if _heads_a_set(cells)}
     if sheet.rows and fold(sheet.rows[-1][1].get("name", "")) in _TOTALS:
-        others[sheet.rows[-1][0]] = "totals"
+        others[sheet.rows[-1][0]] = "the row of totals"
     songs = [(line, cells) for line, cells in sheet.rows if line not in others]
-    warnings = [f"{name}, line {line}: passing over the row of {what}" for line, what in others.items()]
+    warnings = [f"{name}, line {line}: passing over {what}" for line, what in others.items()]
     return sheet._replace(rows=songs), warnings
+
+
+def _heads_a_set(cells: dict[str, str]) -> bool:
+    return list(cells) == ["name"] and bool(_SET_HEADING.fullmatch(fold(cells["name"])))
 
 
 def _are_units(cells: dict[str, str]) -> bool:
