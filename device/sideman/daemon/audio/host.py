@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from sideman.drummer.setup.assets import Assets
 
 SLIPPED = "The drummer slipped and came back in"
+_NOT_THE_SONGS = ("volume", "room", "keys", "rehearsal")
 
 
 class Host:
@@ -70,7 +71,13 @@ class Host:
 
 
 def without_dropped_song(snapshot: Snapshot, assets: Assets) -> Snapshot:
-    """A new set list may have dropped the song, which is no fault."""
+    """A new set list may have dropped the song, which is no fault. Or the song was only being tried.
+
+    Its tempo and style must not pass to the first song, unless that has to play on in its place.
+    """
     if any(song.name == snapshot.song for song in assets.songs):
         return snapshot
-    return replace(snapshot, song="")
+    if snapshot.playing or not snapshot.song:
+        return replace(snapshot, song="")
+    controls = {name: value for name, value in snapshot.controls.items() if name in _NOT_THE_SONGS}
+    return replace(snapshot, song="", controls=controls)
