@@ -23,6 +23,7 @@ from sideman.drummer.midi_messages import ALL_NOTES_OFF
 from sideman.drummer.orders.kinds import Order
 from sideman.drummer.orders.orders import Orders
 from sideman.drummer.setup.assets import Assets
+from sideman.drummer.song_so_far import song_so_far, start_again
 from sideman.drummer.sound.scheduler import Scheduler
 from sideman.dsp.mixer import Mixer
 
@@ -120,6 +121,7 @@ class Engine:
             edits=self._router.edits.made,
             loaded_rehearsals=self._assets.rehearsals.loaded_checksums,
             kept_rehearsals=self._assets.rehearsals.kept_checksums,
+            so_far=song_so_far(self._beat_loop, self._assets),
         )
 
     def restore(self, snapshot: Snapshot) -> None:
@@ -133,7 +135,7 @@ class Engine:
         self._router.gate.roles.instruments = snapshot.instruments
         self._router.gate.take_back.changes = status.sound_changes(snapshot)
         if snapshot.playing:
-            self._beat_loop.start(self.frame, self.frame + self.lookahead_frames, part=max(snapshot.part, 0))
+            start_again(self._beat_loop, self._assets, snapshot, self.frame)
 
     def _run_until(self, end: int) -> None:
         """Do everything that is due before `end`, in order of time."""

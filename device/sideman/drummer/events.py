@@ -5,10 +5,11 @@ makes them, so `late` says how many frames earlier the event really belongs.
 """
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
-from msgspec import Struct
+from msgspec import Meta, Struct
 
+from sideman.corpus.units import MAX_BEATS
 from sideman.drummer.choosing.personality.personality import Personality
 from sideman.dsp.sounds import Audio
 
@@ -109,6 +110,18 @@ class Block:
     beats: list[Beat] = field(default_factory=list)
 
 
+class SongSoFar(Struct, frozen=True, kw_only=True):
+    """What a song that is under way has come to, by ear or by the pedal."""
+
+    beats: Annotated[int, Meta(ge=1, le=MAX_BEATS)]
+    beat_note: Literal[4, 8, 16, 32]
+    feel: Literal["normal", "half", "double"]
+    paused: bool
+    has_played: bool
+    groove: tuple[str, Annotated[float, Meta(ge=0, le=1)] | None, bool] | None
+    """A `Groove` that was chosen by ear."""
+
+
 class Snapshot(Struct, frozen=True, kw_only=True):
     """Where the controls stand: enough to carry on in the same song after a restart."""
 
@@ -130,6 +143,8 @@ class Snapshot(Struct, frozen=True, kw_only=True):
     """By song, the checksum of the rehearsal that was loaded with it. A gig's replay looks for the same."""
     kept_rehearsals: dict[str, int] = {}
     """The same for those that have been kept since."""
+    so_far: SongSoFar | None = None
+    """Used only while `playing`."""
 
 
 class Tally(Struct, frozen=True):

@@ -1,13 +1,15 @@
 """The fallback and a new engine both go on with the groove that was chosen by ear."""
 
+import msgspec
 import pytest
 from msgspec.structs import replace
 
+from sideman.drummer.events import Snapshot
 from sideman.drummer.feed.engine import FeedingEngine
 from sideman.drummer.feed.rows import GROOVE_STROKE, NEW_GROOVE
 from sideman.drummer.song.songs import Song
 from sideman.dsp.sounds import RATE
-from tests.support.engine import assets
+from tests.support.engine import assets, control, play
 from tests.support.keyboard_parts import part
 
 SECONDS = 20
@@ -47,6 +49,29 @@ def test_a_new_engine_keeps_the_style_and_metre_that_were_heard(texture, bpm):
     new.resume(old.place())
     new.advance(old.frame + 2 * RATE)
     assert (new.status().style, new.status().metre) == (old.status().style, old.status().metre)
+
+
+def restarted(old, loaded):
+    """As the main process starts one, from the snapshot in its file."""
+    new = FeedingEngine(loaded)
+    new.restore(msgspec.json.decode(msgspec.json.encode(old.snapshot()), type=Snapshot))
+    return new
+
+
+@pytest.mark.parametrize(("texture", "bpm"), [("shuffle", 112), ("waltz", 126), ("twelve-eight", 62)])
+def test_so_does_a_restart_until_it_finds_that_the_player_has_stopped(texture, bpm):
+    old, loaded, _ = by_ear(texture, bpm)
+    new = restarted(old, loaded)
+    new.advance(RATE)
+    assert (new.status().style, new.status().metre) == (old.status().style, old.status().metre)
+    new.advance(20 * RATE)
+    assert (new.status().listening, new.status().metre) == (True, "4/4")
+
+
+def test_a_restart_keeps_a_pause_and_half_time():
+    old = play([control(0.2, "half-time"), control(0.3, "pause")], 1).engine
+    status = restarted(old, assets()).status()
+    assert (status.state, status.feel) == ("paused", "half")
 
 
 def test_a_new_engine_ends_the_song_if_the_player_has_stopped():

@@ -87,7 +87,7 @@ def saved_instruments() -> tuple[str, ...]:
 
 def after_edit(snapshot: Snapshot) -> Snapshot:
     """What was written in a file wins over where the knobs were left. The song and learned controls stay."""
-    return replace(snapshot, part=0, controls={}, port_changes={})
+    return replace(snapshot, part=0, controls={}, port_changes={}, so_far=None)
 
 
 def _read(path: Path) -> Saved:
@@ -149,7 +149,9 @@ class State:
         """Call often. `leaving` saves at once, and says that no song is to be resumed."""
         now = time.monotonic()
         self._keep_mark(replace(snapshot, playing=False) if leaving else snapshot, now)
-        lasting = replace(snapshot, playing=False, part=0, edits={}, loaded_rehearsals={}, kept_rehearsals={})
+        lasting = replace(
+            snapshot, playing=False, part=0, edits={}, loaded_rehearsals={}, kept_rehearsals={}, so_far=None
+        )
         latest = Saved(FORMAT, self.fingerprint, lasting)
         if latest != self._latest:
             self._latest = latest
