@@ -2,6 +2,7 @@
 
 import os
 from contextlib import suppress
+from copy import deepcopy
 
 import numpy as np
 from msgspec.structs import replace
@@ -14,6 +15,7 @@ from sideman.daemon.player.player import Player
 from sideman.drummer.control.actions import gain
 from sideman.drummer.events import Control
 from sideman.drummer.feed.rows import unpack_message
+from sideman.drummer.rehearsal.rehearsals import Rehearsals
 from sideman.dsp.sounds import RATE
 from tests.daemon.simulation import InPlace
 
@@ -40,6 +42,7 @@ class Lockstep:
         self.report = None
         self.beats = []
         self.events = []
+        self._mains_rehearsals = Rehearsals()
         self.new_player()
         self.new_engine()
 
@@ -48,6 +51,7 @@ class Lockstep:
 
     def new_engine(self):
         self._link, theirs = channel_pair()
+        self.assets.rehearsals.take = deepcopy(self._mains_rehearsals.take)  # as a fork gives it
         setup = EngineSetup(self.assets, None, None, self._serial)
         if self.report:
             setup = setup._replace(
@@ -85,6 +89,8 @@ class Lockstep:
             self.report = report
             self.beats += report.beats
             self.events += report.events
+            if report.take:
+                self._mains_rehearsals.copy_take(*report.take)
 
     def _hear_midi(self, data):
         for frame, attack, packed in np.frombuffer(data).reshape(-1, 3).tolist():

@@ -46,12 +46,16 @@ class SongHearing:
         """The notes that were played before the drummer's first beat."""
         self._beat = 0
         """The number of the next beat to be fixed."""
+        self.is_logging = False
+        """Whether this song's take has begun, here or in an earlier engine."""
+        self._earlier_beats = 0
+        """Those that the take has before beat 0."""
 
     def hear(self, frame: int, pitch: int, velocity: int) -> None:
         if self._heard:
             beat = self._beat + (frame - self._transport.next_frame) / self._transport.beat_frames
             self._heard.notes.hear(beat, pitch, velocity)
-            self._log.add_note(beat, pitch, velocity)
+            self._log.add_note(self._earlier_beats + beat, pitch, velocity)
             return
         if self._opening and frame - self._opening[-1][0] > _NEW_OPENING_FRAMES:
             self._opening.clear()
@@ -74,8 +78,9 @@ class SongHearing:
 
     def stop(self, song: Song, dead: bool = False) -> Song:
         """Return the song as it was before its rehearsal changed the tempo."""
-        if self._heard:
+        if self.is_logging:
             self._log.stopped_dead = dead
+        self.is_logging = False
         self._heard = None
         self.conductor = None
         self.passage = None
@@ -83,10 +88,16 @@ class SongHearing:
         self._time = RehearsedTime(self._transport)
         return song
 
+    def go_on_with_take(self) -> None:
+        """Add to the take of the engine that began this song."""
+        if self._rehearsals.take:
+            _, self._log = self._rehearsals.take
+            self.is_logging = True
+
     def use_rehearsal(self, song: Song, on: bool) -> None:
         if on != self.uses_rehearsal:
             self.uses_rehearsal = on
-            self._conduct(song, self._beat)
+            self._conduct(song, self._earlier_beats + self._beat)
 
     def end_beat(self, song: Song, form: Form, metre: tuple[int, int], is_sounding: bool) -> None:
         """Call first, before each beat after the count-in is cued."""
@@ -125,7 +136,7 @@ class SongHearing:
         return wanted_fit(self._heard.fit, song, cue, repertoire, style)
 
     def beat_played(self, song: Song, cue: Cue, bpm: float) -> None:
-        if not self._heard:
+        if not self.is_logging:
             return
         self._beat += 1
         role = cue.role
@@ -158,14 +169,17 @@ class SongHearing:
 
     def _begin(self, song: Song, form: Form, metre: tuple[int, int]) -> None:
         """If the player began alone, first hear those bars as if the drummer had been there."""
-        bar_beats, beat_note = metre
+        bar_beats, _ = metre
         bpm = self._transport.bpm
         heard = HeardSong(bar_beats)
         self._heard = heard
-        self._log = TakeLog(beat_note)
-        self._rehearsals.take = (song.name, self._log)
         self._beat = self._beats_played_alone(form, bar_beats)
-        self._conduct(song, form.bars_played * bar_beats)
+        if self.is_logging:
+            self._earlier_beats = max(len(self._log) - self._beat, 0)
+            self._conduct(song, self._earlier_beats)
+        else:
+            self._begin_take(song, metre)
+            self._conduct(song, form.bars_played * bar_beats)
         earliest = self._transport.next_frame - (self._beat + _EARLY_BEATS) * self._transport.beat_frames
         for note in self._opening:
             if note[0] >= earliest:
@@ -175,6 +189,15 @@ class SongHearing:
             if beat % bar_beats == 0:
                 heard.end_bar(beat, bar_beats, bpm, opens=False, known=False)
             self._end_beat(heard, beat, song, is_sounding=True)
+
+    def _begin_take(self, song: Song, metre: tuple[int, int]) -> None:
+        bar_beats, beat_note = metre
+        bpm = self._transport.bpm
+        self._log = TakeLog(beat_note)
+        self._rehearsals.take = (song.name, self._log)
+        self.is_logging = True
+        self._earlier_beats = 0
+        for beat in range(self._beat):
             self._log.add_beat(
                 TakenBeat(beat % bar_beats == 0, "groove", bpm, 0, song.parts[0].name, "normal")
             )

@@ -189,6 +189,24 @@ def test_no_groove_is_played_while_a_rehearsals_last_crash_waits_for_the_chord(s
     assert box.fallback_beats == 0
 
 
+def kept_rehearsal(stage, *faults):
+    moves = [(0, "play"), (1.2, "fill"), (5.2, "next-part"), (7.2, "stop"), (7.6, "keep-rehearsal")]
+    for beat in (0, 1, 2, 3, 4, 10, 11, 12, 13):
+        note = PortMidi(0, bytes((0x90, 50 + beat, 80)), port="piano")
+        moves.append((0.11 + beat / 2, lambda box, note=note: box.send(note)))
+    box = perform(stage(engine.assets(fills=False)), [*moves, *faults], 7.7)
+    return box.assets.rehearsals.route_of("").rehearsal
+
+
+@pytest.mark.parametrize("frozen_from", [2.8, 3.02])  # the second is between a beat's cue and its strokes
+def test_the_whole_song_can_be_kept_after_takeovers(stage, frozen_from):
+    takeovers = [(seconds, Lockstep.new_engine) for seconds in (4.3, 4.35, 7.4)]
+    kept = kept_rehearsal(stage, (frozen_from, freeze), *takeovers)
+    wanted = kept_rehearsal(stage)
+    assert kept.bars == wanted.bars and len(kept.bars) == 4
+    assert np.array(kept.notes) == pytest.approx(np.array(wanted.notes), abs=0.002)
+
+
 def test_a_control_outlives_an_engine_that_dies_before_its_first_beat(stage, plain):
     moves = [(2, Lockstep.new_engine), (2.02, "intensity", 0.9), (2.04, Lockstep.new_engine)]
     box = perform(stage(plain), [*SONGS["plain"], *moves], 8)

@@ -12,6 +12,7 @@ from sideman.drummer.feed.engine import OrdersView
 from sideman.drummer.feed.place import Place
 from sideman.drummer.orders.kinds import Order
 from sideman.drummer.rehearsal.rehearsals import Kept
+from sideman.drummer.rehearsal.take import TakeNews
 
 _PIECE_BYTES = 2**15
 _MORE = 0
@@ -42,6 +43,8 @@ class Report(NamedTuple):
     orders: OrdersView
     kept: list[Kept]
     """The rehearsals that are to be saved."""
+    take: tuple[str, TakeNews] | None
+    """The name of the song that could be kept as a rehearsal, and what is new in it."""
     downbeat: int | None
     """Of the file that is being played."""
 

@@ -20,11 +20,13 @@ from sideman.daemon.player.fallback import LONGEST_FRAMES
 from sideman.daemon.player.link import PlayerLink
 from sideman.daemon.player.memory import SharedTimeline
 from sideman.daemon.storage.recorder import GigRecorder
+from sideman.daemon.storage.reloader import RING_SECONDS
 from sideman.daemon.threads import Threads
 from sideman.drivers import realtime
 from sideman.drummer.events import Edit, Snapshot
 from sideman.drummer.feed.engine import FeedingEngine
 from sideman.drummer.feed.place import Place
+from sideman.dsp.sounds import RATE
 
 if TYPE_CHECKING:
     from sideman.daemon.midi.sender import Sender
@@ -176,11 +178,14 @@ class RemoteHost(Host):
     def swap_assets_if_stopped(self) -> None:
         if not self.next_assets or self.status.state != "stopped" or not self._player.is_next_bank_ready:
             return
+        if self.beats and self.frame / RATE - self.beats[-1].time < RING_SECONDS:
+            return
         self.end_engine()
         if self.status.state == "stopped":  # else a song began at that very moment, and is taken over
             assets, keep = self.next_assets
             self.next_assets = None
             self._player.change_bank()
+            assets.rehearsals.go_on_from(self.assets.rehearsals)
             self._use(assets, keep(self.snapshot))
         self.start_engine()
 
@@ -205,6 +210,8 @@ class RemoteHost(Host):
         self._gigs.advance(report.frame, report.snapshot)
         for kept in report.kept:
             self.assets.rehearsals.adopt(kept)
+        if report.take:
+            self.assets.rehearsals.copy_take(*report.take)
         counts = {name: getattr(report.status, name) + self._counted[name] for name in _COUNTERS}
         self.status = replace(report.status, **counts)
         self.snapshot = report.snapshot

@@ -164,6 +164,7 @@ class Worker:
             events=list(self._events),
             orders=engine.orders_view,
             kept=list(self._rehearsals.unsaved),
+            take=self._rehearsals.take_news(),
             downbeat=self._part.downbeat if self._part else None,
         )
         self._link.send(report)

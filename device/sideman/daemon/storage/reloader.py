@@ -73,7 +73,9 @@ class Reloader:
         settings, self._complaints = self._read_settings()
         before = self._fingerprint
         self._fingerprint = fingerprint(settings)
+        kept_checksums = self._host.assets.rehearsals.kept_checksums
         assets = load_for_gig(settings, forgiving=True, **self._overrides)
+        assets.rehearsals.checksums_at_reload = kept_checksums
         for name in self._host.snapshot.edits:  # one that came from a file elsewhere is not read again
             assets.personalities.setdefault(name, self._host.assets.personalities[name])
         self._host.prepare(assets)

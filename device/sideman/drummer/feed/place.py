@@ -30,6 +30,9 @@ class Place(NamedTuple):
     """The style and swing that were chosen by ear."""
     has_played: bool
     """Whether the player has joined in. A song can end by itself only after that."""
+    has_take: bool
+    asked: Cue | None
+    """The beat before `frame`, if it was cued and is not yet in the take."""
 
 
 def place_of(beat_loop: BeatLoop, unit: int | None) -> Place | None:
@@ -52,6 +55,8 @@ def place_of(beat_loop: BeatLoop, unit: int | None) -> Place | None:
         unplayed_frame=frame,
         groove=beat_loop.listening.groove,
         has_played=beat_loop.player_state.has_played,
+        has_take=beat_loop.song_hearing.is_logging,
+        asked=beat_loop.asked,
     )
 
 
@@ -70,8 +75,15 @@ def resume(beat_loop: BeatLoop, place: Place, now: int) -> None:
         vars(holder).update(attributes)
     beat_loop.next_song = place.next_song
     beat_loop.listening.groove = place.groove
+    hearing = beat_loop.song_hearing
+    if place.has_take:
+        hearing.go_on_with_take()
+    if place.asked:
+        hearing.beat_played(beat_loop.song, place.asked, beat_loop.bpm)
     for _ in range(missed_beats):
-        if form.advance(beat_loop.song, Mood()).role == "last":
+        cue = form.advance(beat_loop.song, Mood())
+        hearing.beat_played(beat_loop.song, cue, beat_loop.bpm)
+        if cue.role == "last":
             beat_loop.stop(now, dead=False)
             return
     form.release_transition()  # this engine has not seen the pedal go down, so would miss its release

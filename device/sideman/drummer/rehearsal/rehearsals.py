@@ -9,7 +9,7 @@ import msgspec
 from sideman.base.errors import SidemanError
 from sideman.drummer.rehearsal.rehearsal import Rehearsal
 from sideman.drummer.rehearsal.route import Route
-from sideman.drummer.rehearsal.take import NOTHING_TO_KEEP, TakeLog
+from sideman.drummer.rehearsal.take import NOTHING_TO_KEEP, TakeLog, TakeNews
 
 _MOST_UNSAVED = 8
 
@@ -44,6 +44,8 @@ class Rehearsals:
         self.loaded_checksums: dict[str, int] = {}
         self.kept_checksums: dict[str, int] = {}
         """Replaced whole, so that a snapshot can share it."""
+        self.checksums_at_reload: dict[str, int] = {}
+        """The earlier assets' `kept_checksums`, when these began to load."""
 
     def bars_of(self, song_name: str) -> int:
         """The length of a song's rehearsal, or 0 if it has none."""
@@ -54,6 +56,27 @@ class Rehearsals:
         if song_name in self._kept:
             return self._kept[song_name].route
         return self.loaded.get(song_name)
+
+    def take_news(self) -> tuple[str, TakeNews] | None:
+        if not self.take:
+            return None
+        song_name, log = self.take
+        return song_name, log.news()
+
+    def copy_take(self, song_name: str, news: TakeNews) -> None:
+        """Keep up with the take of an engine in another process, so that the next engine has it."""
+        if news.begins or not self.take:
+            self.take = (song_name, TakeLog(news.beat_note))
+        self.take[1].add_news(news)
+
+    def go_on_from(self, earlier: "Rehearsals") -> None:
+        """After a reload, have the take, and whatever was kept too late to be loaded."""
+        self.take = earlier.take
+        for song_name, kept in earlier._kept.items():
+            if kept.checksum != self.checksums_at_reload.get(song_name):
+                self._kept[song_name] = kept
+                self.kept_checksums = self.kept_checksums | {song_name: kept.checksum}
+        self.unsaved = earlier.unsaved
 
     def keep(self) -> None:
         """Make the take its song's rehearsal. Raises `SidemanError` if there is none worth keeping."""

@@ -34,6 +34,17 @@ class TakenBeat(NamedTuple):
     feel: str
 
 
+class TakeNews(NamedTuple):
+    """What has been added to a log, for its copy in another process."""
+
+    begins: bool
+    beat_note: int
+    beats: list[TakenBeat]
+    notes: list[Note]
+    is_too_long: bool
+    stopped_dead: bool
+
+
 class TakeLog:
     """Beats are counted from the first after the count-in. It stops at a rehearsal's limits."""
 
@@ -43,6 +54,8 @@ class TakeLog:
         self._notes: list[Note] = []
         self._is_too_long = False
         self.stopped_dead = False
+        self._told: tuple[int, int] | None = None
+        """How many beats and notes the copy has, if there is one."""
 
     def __len__(self) -> int:
         return len(self._beats)
@@ -61,6 +74,27 @@ class TakeLog:
             self._is_too_long = True
         if beat > -0.5 and not self._is_too_long:
             self._notes.append((round(beat, 3), pitch, velocity))
+
+    def news(self) -> TakeNews:
+        """Since the last call."""
+        begins = self._told is None
+        beats, notes = self._told or (0, 0)
+        self._told = (len(self._beats), len(self._notes))
+        return TakeNews(
+            begins,
+            self._beat_note,
+            self._beats[beats:],
+            self._notes[notes:],
+            self._is_too_long,
+            self.stopped_dead,
+        )
+
+    def add_news(self, news: TakeNews) -> None:
+        self._beats += news.beats
+        self._notes += news.notes
+        self._is_too_long = news.is_too_long
+        self.stopped_dead = news.stopped_dead
+        self._told = (len(self._beats), len(self._notes))
 
     def rehearsal(self) -> Rehearsal:
         """Raises `SidemanError` if there is too little or too much to keep."""
