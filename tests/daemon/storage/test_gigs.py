@@ -24,6 +24,7 @@ EVENTS = [
 
 def test_version_1_opens():
     gig = read_gig(SAMPLE)
+    assert gig.format == 1 and len(gig) == 4
     assert (gig.settings.song.tempo, gig.snapshot.controls, gig.events) == (96, {"volume": 0.5}, EVENTS)
     assert gig.frames == 96001
 

@@ -40,13 +40,13 @@ class Bundle:
 class Contents:
     setlists: list[Path] = field(default_factory=list)
     personalities: list[Path] = field(default_factory=list)
-    rehearsals: list[Path] = field(default_factory=list)
     kits: list[Bundle] = field(default_factory=list)
     corpora: list[Bundle] = field(default_factory=list)
     scenes: list[Bundle] = field(default_factory=list)
     music: list[Path] = field(default_factory=list)
     """Files, and folders that hold nothing but music, to cut into bars."""
     unreadable: list[Path] = field(default_factory=list)
+    rehearsals: list[Path] = field(default_factory=list)
 
 
 @dataclass

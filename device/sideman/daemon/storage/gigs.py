@@ -36,7 +36,17 @@ class Gig(NamedTuple):
     snapshot: Snapshot
     events: list[Event]
     frames: int
-    format: int = FORMAT
+
+    @property
+    def format(self) -> int:
+        """It is no field, because programs unpack the four."""
+        return FORMAT
+
+
+class _Version1Gig(Gig):
+    @property
+    def format(self) -> int:
+        return 1
 
 
 class _Mark(Struct):
@@ -146,4 +156,5 @@ def read_gig(path: Path) -> Gig:
         elif event:
             events.append(event)
     events.sort(key=lambda event: event.frame)
-    return Gig(head.settings, head.snapshot, events, frames, head.format)
+    kind = _Version1Gig if head.format == 1 else Gig
+    return kind(head.settings, head.snapshot, events, frames)
