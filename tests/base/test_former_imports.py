@@ -74,7 +74,12 @@ def test_setting_a_former_name_reaches_the_code_that_reads_it(former, present):
     home, _, name = f"sideman.{present}".rpartition(".")
     before = getattr(import_module(home), name)
     with mock.patch(f"sideman.{former}", 7):
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(f"sideman.{former}", 8)
+            assert getattr(import_module(home), name) == 8
         assert getattr(import_module(home), name) == 7
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(f"sideman.{former}", 9)
     assert getattr(import_module(home), name) is before
 
 

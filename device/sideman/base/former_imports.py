@@ -19,6 +19,9 @@ from sideman.base.former_names import MOVED_MODULES, MOVED_NAMES, RENAMED_ATTRIB
 _PREFIX = "sideman."
 _CHANGED_MODULES = {*MOVED_MODULES, *MOVED_NAMES, *RENAMED_PARAMETERS, *RENAMED_ATTRIBUTES}
 
+_replaced: dict[tuple[str, str], Any] = {}
+"""For a former module and a name that a program has set in it, the value that it had."""
+
 
 def install() -> None:
     sys.meta_path.insert(0, _Finder())
@@ -53,20 +56,26 @@ def _look_up(module: ModuleType, name: str) -> Any:
 
 
 class _FormerModule(ModuleType):
-    """A program that sets a name here, such as a path or a limit, changes it for the code that reads it."""
+    """A program that sets a name here, such as a path or a limit, changes it for the code that reads it.
+
+    Deleting the name puts back what it replaced, which is how a mock undoes itself.
+    """
 
     def __setattr__(self, name: str, value: Any) -> None:
+        key = (self.__name__, name)
         is_submodule = isinstance(value, ModuleType) and value.__name__ == f"{self.__name__}.{name}"
-        if not is_submodule and name not in vars(self) and (place := _present_place(self, name)):
+        is_own = is_submodule or (name in vars(self) and key not in _replaced)
+        place = None if is_own else _present_place(self, name)
+        if place and hasattr(*place):
+            _replaced.setdefault(key, getattr(*place))
             setattr(*place, value)
-        else:
-            super().__setattr__(name, value)
+        super().__setattr__(name, value)
 
     def __delattr__(self, name: str) -> None:
-        if name not in vars(self) and (place := _present_place(self, name)):
-            delattr(*place)
-        else:
-            super().__delattr__(name)
+        super().__delattr__(name)
+        key = (self.__name__, name)
+        if key in _replaced and (place := _present_place(self, name)):
+            setattr(*place, _replaced.pop(key))
 
 
 def _add_look_up(module: ModuleType) -> None:
