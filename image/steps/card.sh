@@ -9,7 +9,7 @@ UNNEEDED_UNITS=(
     alsa-restore.service alsa-state.service
     # These would wake in the middle of a song.
     apt-daily.timer apt-daily-upgrade.timer dpkg-db-backup.timer man-db.timer e2scrub_all.timer
-    e2scrub_reap.service fstrim.timer cron.service
+    e2scrub_reap.service fstrim.timer logrotate.timer cron.service
     # A stage box has no use for these.
     bluetooth.service hciuart.service ModemManager.service triggerhappy.service triggerhappy.socket
     udisks2.service NetworkManager-wait-online.service systemd-udev-load-credentials.service

@@ -61,12 +61,12 @@ def test_an_upgrade_that_lost_its_power_goes_back_at_the_next_boot(tmp_path, sta
 @pytest.mark.parametrize(
     ("disk", "partition", "blocks", "steps"),
     [
-        (10**8, 10**6, 10**6 // 8, ["sfdisk ,92000000", "resizepart", "resize2fs"]),
+        (10**8, 10**6, 10**6 // 8, ["sfdisk ,92000000", "partx", "resize2fs"]),
         (10**8, 92 * 10**6, 10**6 // 8, ["resize2fs"]),
         (10**8, 92 * 10**6, 5 * 10**6, ["resize2fs"]),
         (10**8, 92 * 10**6, 92 * 10**6 // 8 - 1000, []),
         (9 * 10**6 + 100, 10**6, 10**6 // 8, []),
-        (10**10, 10**6, 10**6 // 8, [f"sfdisk ,{2**32 - 1 - 8 * 10**6}", "resizepart", "resize2fs"]),
+        (10**10, 10**6, 10**6 // 8, [f"sfdisk ,{2**32 - 1 - 8 * 10**6}", "partx", "resize2fs"]),
     ],
     ids=["new", "cut after the table", "cut while growing", "grown", "no room", "over 2 TB"],
 )
@@ -74,7 +74,7 @@ def test_each_boot_does_the_steps_of_growth_that_are_left(tmp_path, disk, partit
     tools = {
         "blockdev": f"echo {disk}",
         "sfdisk": 'echo "sfdisk $(cat)"',
-        "resizepart": f"echo resizepart; echo $3 >{tmp_path}/mmcblk0p3/size",
+        "partx": f"echo partx; echo {min(disk, 2**32 - 1) - 8 * 10**6} >{tmp_path}/mmcblk0p3/size",
         "dumpe2fs": f"printf 'Block count: {blocks}\\nBlock size: 4096\\n'",
         "resize2fs": "echo resize2fs",
     }

@@ -3,6 +3,7 @@
 import ctypes
 import os
 import select
+import shutil
 import time
 from functools import cache
 from pathlib import Path
@@ -53,6 +54,11 @@ def imagers_choices() -> None:
         "for id in $(nmcli -g UUID connection); do nmcli -g 802-11-wireless.ssid connection show $id; done"
     )
     check("NetworkManager has its Wi-Fi network", "Band room" in wifi)
+
+
+def fills_the_card() -> None:
+    size_bytes = shutil.disk_usage(DATA).total
+    check("the data partition has filled the card", size_bytes > 58e9, f"{size_bytes / 1e9:.1f} GB")
 
 
 def plays_default_kit() -> None:

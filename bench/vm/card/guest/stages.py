@@ -1,7 +1,6 @@
 """Runs in the guest, as root: the stages of the card's test."""
 
 import os
-import shutil
 import time
 from pathlib import Path
 
@@ -12,6 +11,7 @@ from card_checks import (
     boot_is_over,
     controls_are_whole,
     cut_while_saving,
+    fills_the_card,
     imagers_choices,
     is_ready,
     is_stopping,
@@ -46,8 +46,7 @@ def first() -> None:
     boot_is_over()
     check("the root is read-only", not os.access("/usr", os.W_OK) and not os.access("/", os.W_OK))
     check("the boot partition is read-only", not os.access("/boot/firmware", os.W_OK))
-    size_bytes = shutil.disk_usage(DATA).total
-    check("the data partition has filled the card", size_bytes > 58e9, f"{size_bytes / 1e9:.1f} GB")
+    fills_the_card()
     check(
         "the wrong option is on the display", "no option 'dinn'" in status()["message"], status()["message"]
     )
@@ -89,6 +88,7 @@ def second() -> None:
 def restore() -> None:
     is_ready()
     boot_is_over()
+    fills_the_card()
     imagers_choices()
     check("the new card has no set list", status()["song_number"] == 0)
     with Stick("backup"):

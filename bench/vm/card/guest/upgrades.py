@@ -42,6 +42,11 @@ def in_use() -> str:
     return release.name if str(release) in Path(f"/proc/{process()}/cmdline").read_text() else ""
 
 
+def clock_and_tempo() -> tuple[str, float]:
+    now = status()
+    return now["clock"], now["tempo"]
+
+
 def fit_a_panel() -> None:
     TAP.parent.mkdir()
     (TAP.parent / "sitecustomize.py").write_text(MOCK_PINS)
@@ -61,6 +66,7 @@ def upgrades() -> None:
     boot_is_over()
     fit_a_panel()
     built = in_use()
+    controls = clock_and_tempo()
     with Stick("damaged"):
         message_comes("a damaged upgrade is refused", "is damaged")
 
@@ -80,6 +86,7 @@ def upgrades() -> None:
         hold_tap()
         message_comes("it is installed", "Upgraded to 9.9.9")
     check("the new version plays the same set list", in_use() == GOOD and status()["song"] == "Second")
+    check("holding TAP has not moved the clock or tempo", clock_and_tempo() == controls, clock_and_tempo())
     check("it has compiled no kernel", "compiling" not in sh("journalctl -b -u sideman"))
 
     with Stick("built"):
