@@ -11,7 +11,7 @@ from sideman.daemon.doctor import board, devices, headroom
 from sideman.daemon.doctor.finding import Finding, Status
 from sideman.daemon.doctor.midi import midi
 from sideman.daemon.settings import Settings, load_settings
-from sideman.drummer.setup.assets import load_assets
+from sideman.drummer.setup.assets import load_cached_assets
 
 CHECKS = (
     devices.audio,
@@ -56,7 +56,7 @@ def _music(settings: Settings, quick: bool) -> Iterator[Finding]:
         yield Finding(
             "note", "corpus", "the Groove corpus is absent", "when online: sideman corpus fetch groove"
         )
-    assets = load_assets(settings, forgiving=True)
+    assets = load_cached_assets(settings, forgiving=True)
     for fault in assets.faults:
         if fault not in named:
             yield Finding("MEND", "files", fault, "correct or remove it; till then a built-in one stands in")

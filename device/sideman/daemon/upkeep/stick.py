@@ -42,6 +42,7 @@ def _report(stick: Path, box: Box, writable: Writable) -> str:
     folders = [path for path in stick.iterdir() if fold(path.name) == "sidemanreport" and path.is_dir()]
     if not folders:
         return ""
+    box.tell("Writing a report. Leave the stick in")
     with writable(), replacing(folders[0] / "sideman-report.txt") as draft, draft.open("wb") as file:
         box.run(box.current / "systemd/sideman", "doctor", "--quick", "--report", "-o", "-", stdout=file)
     return "Wrote the report"
