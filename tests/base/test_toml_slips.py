@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 
 from sideman.base.errors import SidemanError
 from sideman.base.toml import parse_toml
+from sideman.drummer.settings import EngineSettings
+from sideman.drummer.setup.assets import load_assets
 from sideman.drummer.song.songs import Song, read_setlist
 
 
@@ -103,3 +105,15 @@ def test_a_name_or_a_chart_is_not_taken_for_a_windows_path(tmp_path, key, text):
     (tmp_path / "set.toml").write_text(f"[[song]]\n{key} = {json.dumps(text)}")
     (song,) = read_setlist(tmp_path / "set.toml", Song())
     assert getattr(song, key) == text
+
+
+def test_on_stage_a_garbled_path_costs_only_what_it_names(home):
+    (home / "setlist.toml").write_text(
+        '[[song]]\nname = "A"\nscene = "scenes\\rain.toml"\n[[song]]\nname = "B"'
+    )
+    settings = EngineSettings(song=Song(kit="synth"))
+    assets = load_assets(settings, forgiving=True)
+    assert [(song.name, song.scene) for song in assets.songs] == [("A", ""), ("B", "")]
+    assert 'write: scene = "scenes/rain.toml"' in assets.faults[0]
+    with pytest.raises(SidemanError, match="line 3"):
+        load_assets(settings)

@@ -8,6 +8,7 @@ A struct gives its keys further names with a class variable:
 
 import re
 import tomllib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -53,12 +54,18 @@ def read_toml(path: Path, kind: type[T]) -> T:
     return parse_toml(read_text(path), kind, str(path))
 
 
-def parse_toml(text: str, kind: type[T], name: str) -> T:
-    """Parse `text` as `kind`; `name` is what an error calls it."""
+def parse_toml(text: str, kind: type[T], name: str, forgiven: list[str] | None = None) -> T:
+    """Parse `text` as `kind`; `name` is what an error calls it.
+
+    With a list for what is `forgiven`, a path that backslashes have garbled is noted there, and is no error.
+    """
     _check_key_lengths(text, name)
     try:
         data = tomllib.loads(text)
-        _check_paths(text, name)
+        for complaint in _garbled_paths(text, name):
+            if forgiven is None:
+                raise SidemanError(complaint)
+            forgiven.append(complaint)
         return convert(data, kind)
     except MistakeError as mistake:
         raise mistake.explain(text, name) from None
@@ -75,10 +82,10 @@ def _check_key_lengths(text: str, name: str) -> None:
         raise SidemanError(f"{name}, line {line}: a key may have at most {MAX_KEY_PARTS} dotted parts")
 
 
-def _check_paths(text: str, name: str) -> None:
+def _garbled_paths(text: str, name: str) -> Iterator[str]:
     for number, line in enumerate(text.split("\n"), 1):
         if repair := repair_path(line):
-            raise SidemanError(f"{name}, line {number}: {repair.cause}; write: {repair.text}")
+            yield f"{name}, line {number}: {repair.cause}; write: {repair.text}"
 
 
 def convert(data: Any, kind: type[T]) -> T:

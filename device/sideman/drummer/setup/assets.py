@@ -157,7 +157,10 @@ class Assets:
         found = [Path(named)] if named else files_called(home(), SETLIST_NAMES)
         for other in found[1:]:
             self.faults.append(f"{other.name} is passed over, as the set list is {found[0].name}; remove one")
-        return read_setlist(found[0], self.settings.song) if found else []
+        if not found:
+            return []
+        forgiven = self.faults if self._fallbacks.forgiving else None
+        return read_setlist(found[0], self.settings.song, forgiven)
 
     def _prepare(self, song: Song, kits: KitLoader) -> Song:
         """Load what a song names, and give it back with the names as they are kept."""

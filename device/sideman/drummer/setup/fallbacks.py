@@ -10,7 +10,7 @@ T = TypeVar("T")
 
 class Fallbacks:
     def __init__(self, forgiving: bool) -> None:
-        self._forgiving = forgiving
+        self.forgiving = forgiving
         self.faults: list[str] = []
 
     def attempt(self, load: Callable[[], T], where: str = "", optional: bool = False) -> T | None:
@@ -25,7 +25,7 @@ class Fallbacks:
             cause = where + describe(error)
         except SidemanError as error:
             cause = where + str(error)
-        if not self._forgiving and not optional:
+        if not self.forgiving and not optional:
             raise SidemanError(cause)
         self.faults.append(cause)
         return None

@@ -103,16 +103,17 @@ class SetList(Struct, kw_only=True):
     song: Annotated[list[SongEntry], Meta(max_length=MAX_SONGS)] = []
 
 
-def read_setlist(path: Path, defaults: Song) -> list[Song]:
+def read_setlist(path: Path, defaults: Song, forgiven: list[str] | None = None) -> list[Song]:
     """The songs of a TOML or CSV set list.
 
     What a song leaves out comes from `defaults`, and its paths start at the file.
+    `forgiven` is as for `parse_toml`.
     """
     text = read_text(path)
     if is_csv(path, text):
         entries = read_entries(text, str(path), SongEntry)
     else:
-        entries = parse_toml(text, SetList, str(path)).song
+        entries = parse_toml(text, SetList, str(path), forgiven).song
     songs = []
     for number, entry in enumerate(entries, 1):
         given = {key: value for key, value in msgspec.structs.asdict(entry).items() if value is not UNSET}
