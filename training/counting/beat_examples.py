@@ -92,7 +92,7 @@ def _from_its_start(rng: np.random.Generator, grid: Floats, part: Part, first_s:
     return grid[first:]
 
 
-def _counted_from_another_beat(rng: np.random.Generator, part: Part) -> Part:
+def counted_from_another_beat(rng: np.random.Generator, part: Part) -> Part:
     """Such a count can be kept once it is told, but never found."""
     beats = part.beats.copy()
     beats[:, 1] = (beats[:, 1] + rng.integers(1, 4)) % 4
@@ -104,7 +104,7 @@ def beat_example(rng: np.random.Generator, whole: Part, from_top: float) -> tupl
     answers = np.full((BEATS, 1), float(NO_ANSWER))
     told = rng.random() < 0.5
     if told and whole.metre == FOUR and rng.random() < 0.1:
-        whole = _counted_from_another_beat(rng, whole)
+        whole = counted_from_another_beat(rng, whole)
     part = playing.excerpt(rng, whole, from_top)
     if len(part.notes) < 12:
         return np.zeros((BEATS, FEATURES)), answers

@@ -41,12 +41,12 @@ def _with_its_first_chord(part: Part, notes: Floats, start_s: float) -> Floats:
     return np.concatenate([pushed, notes])
 
 
-def slipped(rng: np.random.Generator, part: Part, latest_bar: int = 12) -> Part:
+def slipped(rng: np.random.Generator, part: Part, latest_bar: int = 12, earliest_bar: int = 2) -> Part:
     """With a beat or two added or dropped, a hesitation or a stop, or only a rest that keeps time."""
     ones = part.downbeats
-    if len(ones) < 8:
+    if len(ones) < earliest_bar + 6:
         return part
-    at_s = ones[rng.integers(2, min(len(ones) - 3, latest_bar))]
+    at_s = ones[rng.integers(earliest_bar, min(len(ones) - 3, latest_bar))]
     beat_s = part.beat_s
     if rng.random() < 0.3:
         start_s = at_s + beat_s * rng.choice([0.2, 0.2, -0.3, 1.2, 2.2])

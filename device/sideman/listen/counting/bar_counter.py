@@ -7,12 +7,21 @@ from collections import deque
 
 import numpy as np
 
-from sideman.listen.counting.beat_features import EARLY_BEATS, FEATURES, MEMORY, PLAIN, STEPS, describe_beat
+from sideman.listen.counting.beat_features import (
+    EARLY_BEATS,
+    FEATURES,
+    MEMORY,
+    PER_STEP,
+    PLAIN,
+    STEPS,
+    describe_beat,
+    sound_notes,
+)
 from sideman.listen.counting.chords import COLUMNS, TIME
 from sideman.listen.counting.count import Count
 from sideman.listen.counting.network import BARS_PATH, Network, to_chances
 from sideman.listen.counting.places import FIRST_ROW, FOUR, ODD, ROWS
-from sideman.listen.counting.precedent import Precedent
+from sideman.listen.counting.precedent import BY_NOTES, BY_TOUCH, Precedent
 from sideman.listen.tempo.model import Floats
 
 _LONGEST_REST_BEATS = 16  # a longer rest is heard as this long, give or take the beats of a bar
@@ -22,9 +31,11 @@ class BarCounter:
     def __init__(self, metre: int, beats: int) -> None:
         self.chances = np.full(beats * STEPS, 1 / (beats * STEPS))
         """That the last beat to be judged fell on each sixteenth of the bar."""
-        self.precedent = Precedent(beats)
         self.judged_s = 0.0
         """When that beat fell."""
+        self._by_touch = Precedent(beats, BY_TOUCH)
+        self._by_notes = Precedent(beats, BY_NOTES)
+        self._sounding = np.zeros((STEPS, 12))
         self._metre = metre
         self._beats = beats
         self._network = Network(BARS_PATH)
@@ -53,13 +64,18 @@ class BarCounter:
         """The chance that the player is 0, 1, 2 and so on sixteenths ahead of a count."""
         return self._against(self.chances, count)
 
-    def precedent_against(self, count: Count) -> Floats:
-        """The log odds of the same, by what the player has played before."""
-        odds = self._against(self.precedent.odds, count)
-        return odds - odds[0]
+    def precedents_against(self, count: Count) -> tuple[Floats, Floats]:
+        """The log odds of the same, by the touch and by the notes of what the player has played before."""
+        return self._against(self._by_touch.odds, count), self._against(self._by_notes.odds, count)
+
+    def forget(self, beats: int) -> None:
+        """This many of the latest beats were counted wrongly, and are no precedent."""
+        self._by_touch.forget(beats)
+        self._by_notes.forget(beats)
 
     def _against(self, values: Floats, count: Count) -> Floats:
-        return np.roll(values, -round(count.beat_at(self.judged_s) * STEPS))
+        here = round(count.beat_at(self.judged_s) * STEPS) % len(values)
+        return np.concatenate([values[here:], values[:here]])
 
     def _end_of_first_s(self) -> float:
         first, _ = self._grid[0]
@@ -74,7 +90,10 @@ class BarCounter:
         self._chords = []
         bar = 4 if self._metre == FOUR else self._beats
         describe_beat(self._memory, chords, beat.time_s, beat.beat_s, known, self._metre, bar, self._features)
-        self.precedent.hear(self._features, round(beat.beat) if beat.beats == self._beats else None)
+        sound_notes(self._sounding, chords, beat.time_s, beat.beat_s)
+        number = round(beat.beat) if beat.beats == self._beats else None
+        self._by_touch.hear(self._features[: STEPS * PER_STEP], number)
+        self._by_notes.hear(self._sounding, number)
         first = FIRST_ROW[self._metre] * STEPS
         chances = self._network.judge(self._features)[first : first + ROWS[self._metre] * STEPS]
         to_chances(chances)

@@ -22,6 +22,7 @@ EARLY_BEATS = 0.5 / STEPS
 PLAIN, SONG_STARTS, TOLD_ONE, GRID_MOVED = range(4)
 """What else is known of a beat."""
 
+_STILL_FRESH = 0.7  # a sixteenth later
 _REMEMBERED = 64
 _NEAR_LAGS = 16
 _LIKENESS = STEPS * PER_STEP
@@ -104,6 +105,23 @@ def _describe_repeats(memory: Any, bar: int, out: Floats) -> None:
             out[at] = max(out[at], 1.5 * memory.returns[lag])
 
 
+@kernel(inline="always")
+def _step_of(chord: Floats, time_s: float, beat_s: float) -> int:
+    return min(max(round((chord[TIME] - time_s) / beat_s * STEPS), 0), STEPS - 1)
+
+
+@kernel
+def sound_notes(sounding: Floats, chords: Floats, time_s: float, beat_s: float) -> None:
+    """Move `sounding` on by a beat. It has a row for each sixteenth, of how fresh each pitch class is."""
+    for step in range(STEPS):
+        for note in range(12):
+            sounding[step, note] = _STILL_FRESH * sounding[(step - 1) % STEPS, note]
+        for chord in chords:
+            if _step_of(chord, time_s, beat_s) == step:
+                for note in range(12):
+                    sounding[step, note] = max(sounding[step, note], chord[CHROMA + note])
+
+
 @kernel
 def describe_beat(
     memories: Records,
@@ -127,7 +145,7 @@ def describe_beat(
         described = out[step * PER_STEP :]
         memory.ringing *= 0.88
         for chord in chords:
-            if min(max(round((chord[TIME] - time_s) / beat_s * STEPS), 0), STEPS - 1) == step:
+            if _step_of(chord, time_s, beat_s) == step:
                 _describe_chord(memory, chord, described)
                 harmony += chord[CHROMA:]
         rhythm[3 * step] = described[0]

@@ -28,7 +28,6 @@ RECALLED_NOTES = 40
 RECALLED_CHORDS = 96
 RECALLED_BEATS = 32
 CHORDS_SAY_AT_FIRST = 1.0  # the chord network's say in the first bar line, against the bar network's 1
-LEAST_PITCH_CLASSES = 4  # in the recent notes, for them to have harmony
 CATCH_UP = 6  # earlier chords that a new watcher hears with each new one, which keeps every step short
 RECOUNT_S = 1.5  # times the finder's sureness, for which it must hear another tempo or metre
 
@@ -203,9 +202,8 @@ class Ear:
             self._unheard.append(chord)
             watcher.bars.hear(chord)
             return None
-        watcher.is_straight = self._is_straight
-        watcher.has_harmony = len({pitch % 12 for _, pitch, _ in self.notes}) >= LEAST_PITCH_CLASSES
-        move = watcher.hear(chord, drummer)
+        watcher.evidence.is_straight = self._is_straight
+        move = watcher.hear(chord, drummer, self.finder.chances_against(drummer) if self.finder else None)
         if move and not same_pulse(move, drummer):
             self._known = GRID_MOVED
         return move
@@ -223,11 +221,11 @@ class Ear:
 
 
 def warm_up() -> None:
-    """Load the network and the kernels, so that the first note does not wait for them."""
+    """Load the networks and the kernels, so that the first note does not wait for them."""
     ear = Ear()
     ear.listen()
     count = Count(FOUR, 4, 0.0, 0.0, 0.5)
-    ear.watch(count, guessed=False)
+    ear.watch(count, guessed=True)
     for beat in range(3):
         ear.add_beat(count._replace(time_s=beat / 2))
         ear.hear(beat / 2, 60, 80)

@@ -138,6 +138,22 @@ class Finder:
             return None
         return self.pulse
 
+    def chances_against(self, count: Count) -> Floats | None:
+        """The chance that the player is 0, 1, 2 and so on sixteenths ahead of a count at the last chord.
+
+        None unless the best count has that one's metre, and its tempo or half or twice that.
+        """
+        best = self._count
+        if not best or best.beats != count.beats or is_another_song(best, count):
+            return None
+        octaves = round(math.log2(best.beat_s / count.beat_s))
+        if octaves < 0:
+            return np.tile(self.counter.chances_against(_doubled(count))[::2], 2)
+        if octaves > 0:
+            halves = self.counter.chances_against(_halved(count, 0)).reshape(2, -1).sum(axis=0)
+            return np.column_stack([halves, np.minimum(halves, np.roll(halves, -1))]).ravel()
+        return self.counter.chances_against(count)
+
     def _chance_of(self, count: Count) -> float:
         """Half and double time put the bar lines in the same places, so they count too."""
         chance = self.counter.chance_of(count)

@@ -23,11 +23,11 @@ Singles = NDArray[np.float32]
 
 
 @cache
-def _layers(path: Path) -> tuple[Singles, ...]:
+def read_layers(path: Path, names: tuple[str, ...]) -> tuple[Singles, ...]:
+    """Each has a row for each value that it takes, and last its bias."""
     with np.load(path) as stored:
         if stored["format"] != FORMAT:
             raise SidemanError(f"{path}: has format {stored['format']}, and only {FORMAT} can be read")
-        names = ("entry", "memory0", "memory1", "exit")
         return tuple(np.ascontiguousarray(stored[name].T, np.float32) for name in names)
 
 
@@ -78,7 +78,7 @@ def to_chances(odds: Floats) -> None:
 
 class Network:
     def __init__(self, path: Path) -> None:
-        self._layers = _layers(path)
+        self._layers = read_layers(path, ("entry", "memory0", "memory1", "exit"))
         self._memory = np.zeros((4, self._layers[0].shape[1]), np.float32)
 
     def judge(self, features: Floats) -> Floats:

@@ -7,16 +7,20 @@ for eight bars is no slip, and one that returns a beat late is.
 import numpy as np
 
 from sideman.base.jit import kernel
-from sideman.listen.counting.beat_features import PER_STEP, STEPS
+from sideman.listen.counting.beat_features import STEPS
 from sideman.listen.tempo.model import Floats
 
 REMEMBERED_BEATS = 96
 UNSETTLED_BEATS = 14
 """The latest beats are no precedent, because they may have been counted wrongly."""
 
+BY_TOUCH = np.array([1.0, 0.5, 0.5, 0.8, 0.4, 0.3, 0.0, 0.8, 0.0, 0.0, 0.0])
+"""The weight of each thing that `describe_beat` says of a sixteenth."""
+BY_NOTES = np.full(12, 0.6)
+"""The same for the pitch classes that sound in it."""
+
 _FADE = 0.25  # a beat
 _ALIKE = 0.35  # a smaller difference than this is only a matter of touch
-_WEIGHTS = np.array([1.0, 0.5, 0.5, 0.8, 0.4, 0.3, 0.0, 0.8, 0.0, 0.0, 0.0])
 _UNKNOWN = -1
 
 
@@ -27,7 +31,7 @@ def _compare(steps: Floats, places: Floats, differences: Floats, least: Floats) 
     for lag in range(1, now + 1):
         difference = 0.0
         for step in range(now, now + STEPS):
-            for i in range(PER_STEP):
+            for i in range(steps.shape[1]):
                 difference += (steps[step, i] - steps[step - lag, i]) ** 2
         differences[lag] += _FADE * (difference - differences[lag])
         place = int(places[now - lag])
@@ -36,17 +40,18 @@ def _compare(steps: Floats, places: Floats, differences: Floats, least: Floats) 
 
 
 class Precedent:
-    def __init__(self, beats: int) -> None:
+    def __init__(self, beats: int, weights: Floats = BY_TOUCH) -> None:
         self.odds = np.zeros(beats * STEPS)
         """The log odds that the last beat was at each sixteenth of the bar. All are 0 with no precedent."""
-        self._steps = np.zeros((REMEMBERED_BEATS * STEPS, PER_STEP))
+        self._weights = weights
+        self._steps = np.zeros((REMEMBERED_BEATS * STEPS, len(weights)))
         self._places = np.full(REMEMBERED_BEATS * STEPS, float(_UNKNOWN))
         self._differences = np.zeros(REMEMBERED_BEATS * STEPS)
 
     def hear(self, features: Floats, beat: int | None) -> None:
-        """Take a beat as `describe_beat` has it, and which beat of the bar the drummer took it for."""
+        """Take a beat's sixteenths in order, and which beat of the bar the drummer took it for."""
         self._steps[:-STEPS] = self._steps[STEPS:]
-        self._steps[-STEPS:] = features[: STEPS * PER_STEP].reshape(STEPS, PER_STEP) * _WEIGHTS
+        self._steps[-STEPS:] = features.reshape(STEPS, -1) * self._weights
         self._places[:-STEPS] = self._places[STEPS:]
         if beat is not None and 0 <= beat * STEPS < len(self.odds):
             self._places[-STEPS:] = beat * STEPS + np.arange(STEPS)
