@@ -36,7 +36,7 @@ class BeatLoop(CurrentSong):
         """No beat is played from here on."""
         self.played: list[Beat] = []
         self.beat_strokes = BeatStrokes(assets.repertoire, scheduler)
-        self._commit_frames = min(round(self.lookahead_frames * _COMMIT_SHARE), _LONGEST_COMMIT_FRAMES)
+        self.commit_frames = min(round(self.lookahead_frames * _COMMIT_SHARE), _LONGEST_COMMIT_FRAMES)
         self._submit = submit
         self._complain = complain
         self.chooser = Chooser(assets.repertoire, assets.settings.drummer.seed)
@@ -52,7 +52,7 @@ class BeatLoop(CurrentSong):
     def _beat_due(self) -> float:
         if self._asked and self._endings and self._endings.waits_until is not None:
             return self._endings.waits_until
-        ahead_frames = self._commit_frames if self._asked else self.lookahead_frames
+        ahead_frames = self.commit_frames if self._asked else self.lookahead_frames
         return self.transport.next_frame - ahead_frames
 
     def hear(self, now: int, frame: int, pitch: int, velocity: int) -> None:

@@ -109,7 +109,7 @@ class Fallback:
             count_in_beats=max((form.count_in_bars - bar) * form.beats - beat, 0),
             last_frame=last_frame,
             pulses=0 if transport.source == "midi" else transport.pulses_per_beat,
-            notice_frames=beat_loop._commit_frames,
+            notice_frames=beat_loop.commit_frames,
         )
 
 
