@@ -28,6 +28,7 @@ CIRCUMSTANCES = 13
 GAP_BEATS = 1.3  # a player cannot slip by part of a beat without leaving a gap as long as this
 STOP_BEATS = 4.5
 
+_AFTER_A_GAP_BEATS = 48
 _HABIT_BEATS = 48
 _FLOOR = 0.004
 
@@ -112,6 +113,11 @@ class Evidence:
         self._forget_beat()
         if self.guessed:
             self._habit_beats = 0
+
+    def may_be_off_the_beat(self, drummer: Count) -> bool:
+        """A player who gave the beat and has played on without a gap is pushing, and is still on it."""
+        upset_s = max(self._gap_s, self._move_s)
+        return self.guessed or drummer.time_s - upset_s < _AFTER_A_GAP_BEATS * drummer.beat_s
 
     def circumstances(self, drummer: Count) -> Floats:
         """What else bears on how far each witness can be believed."""

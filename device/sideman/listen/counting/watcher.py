@@ -104,6 +104,8 @@ class Watcher:
         if is_opening and not self._has_returned(drummer):
             return None
         odds = self.vote(describe_places(evidence.means, evidence.circumstances(drummer)))
+        if not evidence.may_be_off_the_beat(drummer):
+            odds[np.arange(len(odds)) % STEPS > 0] = -np.inf
         added = (np.minimum(odds, MOST_ODDS) - PLACE_TOLERATED) * judged_beats
         self._place_doubts = np.maximum(self._place_doubts + added, 0.0)
         ahead = int(odds.argmax())
