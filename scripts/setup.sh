@@ -71,4 +71,5 @@ for part in core "$@"; do
     # Far quicker than pip's own pass: on every core, and without the libraries' tests.
     "$venv/bin/python" -W ignore -m compileall -qq -j 0 -x '/(tests|typeshed)/' device "$venv/lib" || true
     for each in core "$@"; do touch "$stamp-$each"; done
+    echo "Installed. The first run spends about a minute compiling part of the program."
 done
