@@ -62,18 +62,18 @@ def test_a_bad_option_is_one_line(options):
     assert done.returncode == 1 and done.stderr.count("\n") == 1 and options[0] in done.stderr
 
 
+def is_shell_script(path):
+    if not path.is_file():
+        return False
+    return path.suffix == ".sh" or path.read_bytes().partition(b"\n")[0].endswith((b"/sh", b"bash"))
+
+
 def test_the_scripts_pass_shellcheck():
     if not shutil.which("shellcheck"):
         pytest.skip("install shellcheck")
-    scripts = [*CHECKOUT.glob("systemd/**/*.sh"), *CHECKOUT.glob("bench/**/*.sh")]
-    scripts += [
-        "systemd/half-memory",
-        "systemd/mount-stick",
-        "systemd/sideman",
-        "scripts/setup.sh",
-        ".ci/run",
-    ]
-    scripts += [*CHECKOUT.glob("image/**/*.sh"), *CHECKOUT.glob("image/root/usr/lib/sideman-card/*")]
+    folders = (".ci", "bench", "image", "scripts", "systemd")
+    scripts = [path for folder in folders for path in (CHECKOUT / folder).rglob("*") if is_shell_script(path)]
+    assert {CHECKOUT / ".ci/run", CHECKOUT / "systemd/steps/boot.sh"} <= set(scripts)
     subprocess.run(["shellcheck", "-x", *scripts], cwd=CHECKOUT, check=True)
 
 
