@@ -1,10 +1,12 @@
-"""Opens a client of the JACK server through libjack."""
+"""Opens and closes a client of the JACK server through libjack."""
 
 import ctypes
+import time
 from ctypes import POINTER, c_char_p, c_int, c_ulong, c_void_p
 from functools import cache
 
 _NO_START_SERVER = 1
+_QUIET_SECONDS = 0.03
 _PROTOTYPES = {
     "jack_client_open": (c_void_p, (c_char_p, c_int, c_void_p)),
     "jack_client_close": (c_int, (c_void_p,)),
@@ -39,3 +41,9 @@ def open_client(name: str) -> int:
     if not client:
         raise OSError("no JACK server is running")
     return int(client)
+
+
+def close_client(client: int) -> None:
+    """libjack hangs if it cancels its thread while that takes the news of another client's closing."""
+    time.sleep(_QUIET_SECONDS)
+    library().jack_client_close(client)

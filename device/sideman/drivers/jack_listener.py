@@ -19,7 +19,7 @@ import numba
 import numpy as np
 from numba import types
 
-from sideman.drivers.jack_client import library, open_client
+from sideman.drivers.jack_client import close_client, library, open_client
 
 _MIDI_TYPE = b"8 bit raw midi"
 _IS_INPUT = 1
@@ -134,7 +134,7 @@ class JackListener:
         self._callback = None
 
     def delete(self) -> None:
-        self._jack.jack_client_close(self._client)
+        close_client(self._client)
         os.close(self._writing)
 
     @property

@@ -146,11 +146,11 @@ class MidiPorts:
                         link.client.send_message(data)
 
     def close(self) -> None:
+        self._wiring.close()
         self._in.delete()
         if self._out:
             self._out.delete()
         self._own.delete()
-        self._wiring.close()
 
 
 def is_daw_port(name: str) -> bool:

@@ -8,7 +8,7 @@ import re
 from pathlib import Path
 from typing import Protocol
 
-from sideman.drivers.jack_client import library, open_client
+from sideman.drivers.jack_client import close_client, library, open_client
 
 ALSA_CLIENTS = Path("/proc/asound/seq/clients")
 
@@ -43,4 +43,4 @@ class JackWiring:
         return not found or bool(self._jack.jack_port_connected(found))
 
     def close(self) -> None:
-        self._jack.jack_client_close(self._client)
+        close_client(self._client)
