@@ -106,15 +106,23 @@ def test_midi_clock_in_and_a_midi_pedal(jack, home):
 
 def test_clock_and_strokes_go_out_in_time_with_the_audio(jack, home):
     (home / "sideman.toml").write_text('midi = {api = "jack", outputs = ["module"]}\nsong.kit = "synth"')
-    with Recorder("Module") as module, Box("--audio", "rig", "--bpm", "150") as box:
+    with Box("--audio", "rig", "--bpm", "150") as box, Recorder("Module") as module:
         until(lambda: box.status()["midi_outputs"] == ["Module:in"])
-        marks = []
-        for _ in range(7):
+        accents = {}
+
+        def send_accent():
+            """A stroke is left out, by design, if a stall of the machine has made it stale."""
             module.wait(RATE // 4)
-            marks.append(module.frames)
+            mark = module.frames
             box.set("accent")
             module.wait(RATE // 6)
             box.set("stop")
+            for frame, data in module.messages:
+                if frame >= mark and data[:2] == b"\x99\x24":
+                    accents[mark] = frame
+            return len(accents) == 7
+
+        until(send_accent, 30)
         song_frame = module.frames
         box.set("play")
         until(lambda: box.status()["bar"] == 3)
@@ -123,8 +131,8 @@ def test_clock_and_strokes_go_out_in_time_with_the_audio(jack, home):
         assert box.status()["midi_inputs"] == []
 
     is_loud = np.abs(module.audio()) > 0.02
-    sounded = [mark + np.argmax(is_loud[mark:]) for mark in marks]
-    sent = [frame for frame, data in module.messages if frame < song_frame and data[:2] == b"\x99\x24"]
+    sounded = [mark + np.argmax(is_loud[mark:]) for mark in accents]
+    sent = list(accents.values())
     assert abs(np.median(np.subtract(sent, sounded))) < 0.012 * RATE
 
     song = [(frame, data) for frame, data in module.messages if frame >= song_frame]

@@ -1,14 +1,16 @@
 """A JACK client that records the output's audio and a MIDI input on one count of audio frames."""
 
 import ctypes
-from ctypes import c_char_p, c_int, c_size_t, c_uint32, c_ulong, c_void_p
+import gc
+from contextlib import ExitStack
+from ctypes import c_int, c_size_t, c_uint32, c_void_p
 
 import numpy as np
 
+from sideman.drivers.jack_client import close_client, library, open_client
 from sideman.dsp.sounds import Audio
-from tests.support.jack_rig import PERIOD_FRAMES, until
+from tests.support.jack_rig import PERIOD_FRAMES, punctual, until
 
-_NO_START_SERVER = 1
 _IS_INPUT = 1
 _Process = ctypes.CFUNCTYPE(c_int, c_uint32, c_void_p)
 
@@ -18,14 +20,8 @@ class _MidiEvent(ctypes.Structure):
 
 
 def _library() -> ctypes.CDLL:
-    jack = ctypes.CDLL("libjack.so.0")
+    jack = library()
     for name, result, arguments in (
-        ("jack_client_open", c_void_p, (c_char_p, c_int, c_void_p)),
-        ("jack_client_close", c_int, (c_void_p,)),
-        ("jack_port_register", c_void_p, (c_void_p, c_char_p, c_char_p, c_ulong, c_ulong)),
-        ("jack_set_process_callback", c_int, (c_void_p, _Process, c_void_p)),
-        ("jack_activate", c_int, (c_void_p,)),
-        ("jack_connect", c_int, (c_void_p, c_char_p, c_char_p)),
         ("jack_port_get_buffer", c_void_p, (c_void_p, c_uint32)),
         ("jack_midi_get_event_count", c_uint32, (c_void_p,)),
         ("jack_midi_event_get", c_int, (c_void_p, c_void_p, c_uint32)),
@@ -37,7 +33,11 @@ def _library() -> ctypes.CDLL:
 
 
 class Recorder:
-    """Its MIDI port is `NAME:in`. It needs a synchronous server, or it may miss a period."""
+    """Its MIDI port is `NAME:in`. It needs a synchronous server, or it may miss a period.
+
+    JACK's clock stands still while the callback waits for the GIL. So inside the block this thread is
+    real-time and collects no garbage. Start no process there.
+    """
 
     def __init__(self, name: str) -> None:
         self.frames = 0
@@ -45,9 +45,7 @@ class Recorder:
         """Each MIDI message, after the frame at which it came."""
         self._periods: list[bytes] = []
         self._jack = _library()
-        self._client = self._jack.jack_client_open(name.encode(), _NO_START_SERVER, None)
-        if not self._client:
-            raise OSError("no JACK server is running")
+        self._client = open_client(name)
         self._audio_port = self._register(b"audio", b"32 bit float mono audio")
         self._midi_port = self._register(b"in", b"8 bit raw midi")
         self._callback = _Process(self._process)
@@ -56,10 +54,15 @@ class Recorder:
         self._jack.jack_connect(self._client, b"system:monitor_1", f"{name}:audio".encode())
 
     def __enter__(self) -> "Recorder":
+        self._recording = ExitStack()
+        self._recording.callback(close_client, self._client)
+        self._recording.enter_context(punctual())
+        gc.disable()
+        self._recording.callback(gc.enable)
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._jack.jack_client_close(self._client)
+        self._recording.close()
 
     def wait(self, frames: int) -> None:
         end = self.frames + frames
