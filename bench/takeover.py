@@ -1,6 +1,7 @@
 """Kills the engine at random moments while JACK's dummy driver records, and then the player process.
 
 The Groove corpus is loaded, and the song is one known bar, so a lost, doubled or moved stroke shows.
+JACK is synchronous while engines are killed, so that the recording misses no period.
 
 python -m bench.takeover [--kills 200] [--corpus DIR]
 """
@@ -95,10 +96,15 @@ def kill_players(box: Box, jack: Jack, home: Path) -> None:
 
 def main() -> None:
     chosen = options(__doc__, kills=200)
-    with private_home(chosen.corpus) as home, Jack() as jack, Keyboard() as piano:
+    with private_home(chosen.corpus) as home:
         one_bar.save_one_bar(home / "corpora", style="plain")
         (home / "setlist.toml").write_text(SETLIST)
-        with Box("--audio", "rig", "--room", "0") as box, punctual():
+        with (
+            Jack(synchronous=True) as jack,
+            Keyboard() as piano,
+            Box("--audio", "rig", "--room", "0") as box,
+            punctual(),
+        ):
             until(lambda: box.status()["midi_inputs"])
             box.set("song", "Second")
             finish = jack.record(home / "kills.wav", round(chosen.kills * SECONDS_A_KILL) + 5)
@@ -117,6 +123,8 @@ def main() -> None:
             report("beats that the fallback played", status["fallback_beats"])
             report("underruns", status["underruns"] - before["underruns"])
             judge_strokes(audio)
+        with Jack() as jack, Box("--audio", "rig", "--room", "0") as box, punctual():
+            box.set("play")
             kill_players(box, jack, home)
 
 
