@@ -25,12 +25,14 @@ def decibels(audio):
     return 10 * np.log10(np.mean(audio**2) + 1e-12)
 
 
-def test_the_drummer_follows_the_keyboard_as_far_as_the_pot_says(jack, tmp_path):
+def test_the_drummer_follows_the_keyboard_as_far_as_the_pot_says(jack, home, tmp_path):
+    """Fills are off, and each level has three bars to settle, so no chance of timing decides the result."""
+    (home / "sideman.toml").write_text('midi.api = "jack"\ndisplay.enabled = false\nsong.fills = false')
     with Box("--audio", "rig", "--bpm", "240", "--style", "rock", panel=True) as box, Keyboard() as piano:
         until(lambda: box.status()["midi_inputs"] == [piano.name])
 
         def level(velocity, pitches, gap_seconds):
-            piano.play(1, velocity, pitches, gap_seconds)
+            piano.play(3, velocity, pitches, gap_seconds)
             finish = jack.record(tmp_path / "out.wav", 2)
             piano.play(2, velocity, pitches, gap_seconds)
             return decibels(finish())
@@ -44,7 +46,7 @@ def test_the_drummer_follows_the_keyboard_as_far_as_the_pot_says(jack, tmp_path)
         until(lambda: box.status()["state"] == "count-in")
         box.touch(JACKS["FOOTSWITCH"], 0)
         deaf, following = response(0), response(1)
-        played = 2 * (6 + 24 * 4)
+        played = 2 * (10 + 40 * 4)
         until(lambda: box.status()["notes_heard"] >= played)  # the last chord may still be on its way
         assert box.status()["notes_heard"] == played
     assert abs(deaf) < 4 and following > 8, (deaf, following)
