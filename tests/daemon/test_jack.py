@@ -166,6 +166,9 @@ def test_a_guitar_is_heard_through_alsa_capture(jack, home):
 
 
 def test_200_replugs_leak_no_client_and_each_one_is_heard(jack):
+    jack.stop()
+    jack.synchronous = False  # a synchronous server can be left waiting for a client that has just closed
+    jack.start()
     ports = MidiPorts("jack")
     with Keyboard():
         ports.scan()
